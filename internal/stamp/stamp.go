@@ -27,6 +27,8 @@ const (
 	Failed
 	// TimedOut marks the instant at which a role gave up waiting for the event.
 	TimedOut
+	// Warmup marks a release that gives no sample.
+	Warmup
 )
 
 // Record is one stamp, or one other fact, about the sample Seq.

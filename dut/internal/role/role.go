@@ -70,6 +70,8 @@ type Sent struct {
 	At int64
 	// OK is false where the host had no room for the frame, which was not sent.
 	OK bool
+	// Held says that a stall of the node's own thread put the send off.
+	Held bool
 	// Flags are for the record of At.
 	Flags stamp.Flags
 }

@@ -35,7 +35,7 @@ const (
 	Point_POINT_LEFT Point = 3
 	// The receive stamp of the kind that the step chose.
 	Point_POINT_RECEIVED Point = 4
-	// Just before a pin was raised. It is followed by the raise's POINT_HANDSHAKE.
+	// Just before a pin was raised.
 	Point_POINT_RAISED Point = 5
 	// The stamp of a rising edge.
 	Point_POINT_EDGE Point = 6
@@ -43,6 +43,8 @@ const (
 	Point_POINT_HANDSHAKE Point = 7
 	// A duration: from one clock read to the next.
 	Point_POINT_CLOCK_READ Point = 8
+	// A count: the releases that were passed over just before this one.
+	Point_POINT_SKIPPED Point = 9
 )
 
 // Enum value maps for Point.
@@ -57,6 +59,7 @@ var (
 		6: "POINT_EDGE",
 		7: "POINT_HANDSHAKE",
 		8: "POINT_CLOCK_READ",
+		9: "POINT_SKIPPED",
 	}
 	Point_value = map[string]int32{
 		"POINT_UNSPECIFIED": 0,
@@ -68,6 +71,7 @@ var (
 		"POINT_EDGE":        6,
 		"POINT_HANDSHAKE":   7,
 		"POINT_CLOCK_READ":  8,
+		"POINT_SKIPPED":     9,
 	}
 )
 
@@ -108,7 +112,7 @@ type Schedule struct {
 	// The role ends after count releases, or, where count is 0, after duration_ns.
 	Count      uint64 `protobuf:"varint,3,opt,name=count,proto3" json:"count,omitempty"`
 	DurationNs int64  `protobuf:"varint,4,opt,name=duration_ns,json=durationNs,proto3" json:"duration_ns,omitempty"`
-	// Releases that come first and are not recorded: so many, or for so long.
+	// Releases that come first and give no samples: so many, or for so long.
 	WarmupCount   uint64 `protobuf:"varint,5,opt,name=warmup_count,json=warmupCount,proto3" json:"warmup_count,omitempty"`
 	WarmupNs      int64  `protobuf:"varint,6,opt,name=warmup_ns,json=warmupNs,proto3" json:"warmup_ns,omitempty"`
 	unknownFields protoimpl.UnknownFields
@@ -572,7 +576,7 @@ const file_hilbench_v1_latency_proto_rawDesc = "" +
 	"\x05token\x18\x01 \x01(\rR\x05token\"\t\n" +
 	"\aPinEcho\";\n" +
 	"\x06Ticker\x121\n" +
-	"\bschedule\x18\x01 \x01(\v2\x15.hilbench.v1.ScheduleR\bschedule*\xae\x01\n" +
+	"\bschedule\x18\x01 \x01(\v2\x15.hilbench.v1.ScheduleR\bschedule*\xc1\x01\n" +
 	"\x05Point\x12\x15\n" +
 	"\x11POINT_UNSPECIFIED\x10\x00\x12\r\n" +
 	"\tPOINT_DUE\x10\x01\x12\x0e\n" +
@@ -585,7 +589,8 @@ const file_hilbench_v1_latency_proto_rawDesc = "" +
 	"\n" +
 	"POINT_EDGE\x10\x06\x12\x13\n" +
 	"\x0fPOINT_HANDSHAKE\x10\a\x12\x14\n" +
-	"\x10POINT_CLOCK_READ\x10\bB;Z9github.com/hilbench/hilbench/proto/hilbench/v1;hilbenchv1b\x06proto3"
+	"\x10POINT_CLOCK_READ\x10\b\x12\x11\n" +
+	"\rPOINT_SKIPPED\x10\tB;Z9github.com/hilbench/hilbench/proto/hilbench/v1;hilbenchv1b\x06proto3"
 
 var (
 	file_hilbench_v1_latency_proto_rawDescOnce sync.Once

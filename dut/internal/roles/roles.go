@@ -1,0 +1,30 @@
+// Package roles is the table of the roles that a node can play.
+package roles
+
+import (
+	"errors"
+
+	"github.com/hilbench/hilbench/dut/internal/role"
+	"github.com/hilbench/hilbench/dut/internal/roles/latency"
+	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
+)
+
+// New builds a role. It sets aside all the memory that the role will need.
+func New(r *pb.Role) (role.Role, error) {
+	switch r := r.GetRole().(type) {
+	case *pb.Role_Ping:
+		return latency.NewPing(r.Ping)
+	case *pb.Role_Echo:
+		return latency.NewEcho(r.Echo), nil
+	case *pb.Role_ProbeSender:
+		return latency.NewProbeSender(r.ProbeSender)
+	case *pb.Role_ProbeReceiver:
+		return latency.NewProbeReceiver(r.ProbeReceiver), nil
+	case *pb.Role_PinEcho:
+		return &latency.PinEcho{}, nil
+	case *pb.Role_Ticker:
+		return latency.NewTicker(r.Ticker), nil
+	default:
+		return nil, errors.New("this node does not know the role; run one version of benchctl everywhere")
+	}
+}

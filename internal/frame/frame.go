@@ -1,0 +1,39 @@
+// Package frame relates a payload to the size of its Ethernet frame. Size
+// always means destination address through FCS, so that links line up.
+package frame
+
+import pb "github.com/hilbench/hilbench/proto/hilbench/v1"
+
+// Sizes in bytes.
+const (
+	// EthernetHeader is two addresses and the EtherType.
+	EthernetHeader = 14
+	// Envelope is what a frame holds beyond the MTU: the header and the FCS.
+	Envelope = EthernetHeader + 4
+	// MinSize is the shortest frame. Shorter ones are padded.
+	MinSize = 64
+	// Gap is the preamble and the inter-frame gap.
+	Gap = 20
+	// TestHeader is the shortest payload of a latency step: a token and a number.
+	TestHeader = 12
+)
+
+// EtherType marks our raw frames. IEEE 802 sets it aside for experiments.
+const EtherType = 0x88B5
+
+// Overhead returns the bytes of a frame on link that are not payload.
+func Overhead(link pb.LinkKind) int {
+	switch link {
+	case pb.LinkKind_LINK_KIND_UDP:
+		return Envelope + 20 + 8
+	case pb.LinkKind_LINK_KIND_UDP6:
+		return Envelope + 40 + 8
+	default:
+		return Envelope
+	}
+}
+
+// Size returns the size of the frame that carries payload bytes on link.
+func Size(link pb.LinkKind, payload int) int {
+	return max(MinSize, payload+Overhead(link))
+}
