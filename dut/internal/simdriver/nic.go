@@ -1,0 +1,147 @@
+package simdriver
+
+import (
+	"errors"
+	"fmt"
+	"math/rand/v2"
+
+	"github.com/hilbench/hilbench/dut/internal/role"
+	"github.com/hilbench/hilbench/dut/internal/simnet"
+	"github.com/hilbench/hilbench/dut/internal/simtime"
+	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
+)
+
+// nic is the state of a task's link.
+type nic struct {
+	sending *simtime.Pipe[*simnet.Frame]
+	// unsent counts the frames that were accepted and have not left.
+	unsent   int
+	received simtime.Line[arrival]
+	lefts    simtime.Line[role.Left]
+	// justSent is set from a send until the task next looks at its pins or is idle.
+	justSent                  bool
+	sendRandom, receiveRandom *rand.Rand
+}
+
+type arrival struct {
+	frame *simnet.Frame
+	// first is when its first bit reached the NIC.
+	first int64
+}
+
+func (t *task) openLink() {
+	e := t.engine
+	t.nic.sending = simtime.NewPipe(e.agenda, e.medium.Send)
+	t.nic.sendRandom, t.nic.receiveRandom = e.random(2*t.index+1), e.random(2*t.index+2)
+}
+
+func (t *task) Send(p role.Packet) role.Sent {
+	sent := role.Sent{At: t.Now()}
+	to, err := t.route(p)
+	if err != nil {
+		t.Fail(err)
+		return sent
+	}
+	handed, link := t.now, t.Link
+	t.now += t.Costs.Send
+	t.nic.justSent = true
+	if t.nic.unsent >= link.SendQueue {
+		return sent
+	}
+	t.nic.unsent++
+	f := t.engine.newFrame()
+	*f = simnet.Frame{
+		From: link.Port, To: to.Link.Port, Size: max(len(p.Payload)+link.Overhead, link.MinSize), Priority: link.Priority,
+		Sender: t.index, Receiver: to.index, Tag: p.Tag, Payload: append(f.Payload[:0], p.Payload...),
+	}
+	for link.Pads && len(f.Payload) < f.Size-link.Overhead {
+		f.Payload = append(f.Payload, 0)
+	}
+	if link.Stamps == pb.Stamps_STAMPS_KERNEL {
+		t.nic.lefts.Push(handed, role.Left{Tag: p.Tag, At: t.Clock.Read(handed)})
+	}
+	t.nic.sending.Push(handed+link.Send.draw(f.Size, t.nic.sendRandom), f)
+	sent.OK = true
+	return sent
+}
+
+// route returns the task that p is for.
+func (t *task) route(p role.Packet) (*task, error) {
+	if t.Link == nil {
+		return nil, errors.New("send: the task has no link")
+	}
+	if p.To < 0 || p.To >= len(t.Peers) {
+		return nil, fmt.Errorf("send to peer %d: the task has %d peers", p.To, len(t.Peers))
+	}
+	to := t.engine.tasks[t.Peers[p.To]]
+	if to.Link == nil {
+		return nil, fmt.Errorf("send to peer %d: it has no link", p.To)
+	}
+	if to.Link.Port == t.Link.Port {
+		return nil, fmt.Errorf("send to peer %d: it is on the same node, and the simulator has no loopback", p.To)
+	}
+	if size, most := len(p.Payload)+t.Link.Overhead, min(t.Link.MaxSize, to.Link.MaxSize); size > most {
+		return nil, fmt.Errorf("send: a frame of %d bytes is above the %d that the MTU allows", size, most)
+	}
+	return to, nil
+}
+
+func (t *task) takeFrame() {
+	handed := t.nic.received.Next()
+	a := t.nic.received.Pop()
+	f := role.Frame{Payload: a.frame.Payload, Seen: t.Now()}
+	switch t.Link.Stamps {
+	case pb.Stamps_STAMPS_KERNEL:
+		f.At = t.Clock.Read(handed)
+	case pb.Stamps_STAMPS_HARDWARE:
+		f.At = t.Clock.Read(a.first)
+	default:
+		f.At = f.Seen
+	}
+	t.Role.Frame(f)
+	t.engine.release(a.frame)
+}
+
+// Left implements simnet.Ends.
+func (e *engine) Left(f *simnet.Frame, began int64) {
+	t := e.tasks[f.Sender]
+	t.nic.unsent--
+	if t.Link.Stamps == pb.Stamps_STAMPS_HARDWARE && !t.over {
+		t.nic.lefts.Push(e.agenda.Now(), role.Left{Tag: f.Tag, At: t.Clock.Read(began)})
+		t.rearm()
+	}
+}
+
+// Arrived implements simnet.Ends.
+func (e *engine) Arrived(f *simnet.Frame, first, last int64) {
+	switch t := e.tasks[f.Receiver]; {
+	case t.over:
+		e.release(f)
+	case t.nic.received.Len() >= t.Link.ReceiveQueue:
+		t.outcome.FramesDropped++
+		e.release(f)
+	default:
+		t.nic.received.Push(last+t.Link.Receive.draw(f.Size, t.nic.receiveRandom), arrival{f, first})
+		t.rearm()
+	}
+}
+
+// Lost implements simnet.Ends.
+func (e *engine) Lost(f *simnet.Frame, fate simnet.Fate) {
+	if fate == simnet.Abandoned {
+		e.tasks[f.Sender].nic.unsent--
+	}
+	e.release(f)
+}
+
+func (e *engine) newFrame() *simnet.Frame {
+	n := len(e.spare)
+	if n == 0 {
+		return new(simnet.Frame)
+	}
+	f := e.spare[n-1]
+	e.spare = e.spare[:n-1]
+	return f
+}
+
+func (e *engine) release(f *simnet.Frame) { e.spare = append(e.spare, f) }

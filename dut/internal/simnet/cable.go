@@ -1,0 +1,27 @@
+package simnet
+
+import "fmt"
+
+// cable joins two ports, in full duplex.
+type cable struct {
+	Config
+	ends [2]*transmitter
+}
+
+func newCable(config Config) (Medium, error) {
+	if config.Ports != 2 {
+		return nil, fmt.Errorf("a cable joins two nodes, not %d", config.Ports)
+	}
+	c := &cable{Config: config}
+	for i := range c.ends {
+		c.ends[i] = newTransmitter(&c.Config, c.sent)
+	}
+	return c, nil
+}
+
+func (c *cable) Send(f *Frame) { c.ends[f.From].send(f) }
+
+func (c *cable) sent(f *Frame, began int64) {
+	c.Ends.Left(f, began)
+	c.deliver(f, began+c.Delay, c.Agenda.Now()+c.Delay)
+}
