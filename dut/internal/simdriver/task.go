@@ -129,7 +129,9 @@ func (t *task) Now() int64 {
 	return reading
 }
 
-func (t *task) SetTimer(id role.Timer, at int64) { t.setTimer(id, t.Clock.When(at)) }
+// SetTimer takes an instant in the past as now, so that a role which is behind
+// with one timer does not starve its others.
+func (t *task) SetTimer(id role.Timer, at int64) { t.setTimer(id, max(t.Clock.When(at), t.now)) }
 
 func (t *task) CancelTimer(id role.Timer) { t.setTimer(id, simtime.Never) }
 
