@@ -83,6 +83,8 @@ type Device struct {
 	Delay units.Duration `key:"delay"`
 	// Queue is how many frames can wait at each output of a switch.
 	Queue int `key:"queue"`
+	// FrameRate is the most frames a second that a switch forwards to one output. 0 is as many as fit.
+	FrameRate units.Frequency `key:"frame_rate"`
 	// Loss is the chance that a receiver misses a frame.
 	Loss units.Ratio `key:"loss"`
 }

@@ -104,7 +104,10 @@ func (r Rig) model(round Round) (simdriver.Round, error) {
 }
 
 func (r Rig) network(d Device) simnet.Config {
-	return simnet.Config{Ports: len(r.Ports(d)), Rate: int64(d.Rate), Delay: int64(d.Delay), Queue: d.Queue, Loss: float64(d.Loss)}
+	return simnet.Config{
+		Ports: len(r.Ports(d)), Rate: int64(d.Rate), Delay: int64(d.Delay),
+		Queue: d.Queue, Spacing: int64(d.FrameRate.Period()), Loss: float64(d.Loss),
+	}
 }
 
 func (n Node) task(t Task, port int) (task simdriver.Task, err error) {
@@ -130,14 +133,30 @@ func (n Node) link(link *pb.Link, port int) (*simdriver.Link, error) {
 	if i < 0 {
 		return nil, fmt.Errorf("it has no NIC %q", link.GetInterface())
 	}
-	nic := n.NICs[i]
+	nic, tag := n.NICs[i], 0
+	if link.Pcp != nil {
+		tag = frame.Tag
+	}
 	return &simdriver.Link{
-		Port: port, Stamps: link.GetStamps(),
-		Overhead: frame.Overhead(link.GetKind()), MinSize: frame.MinSize, MaxSize: nic.MTU + frame.Envelope,
+		Port: port, Stamps: link.GetStamps(), Priority: priority(link),
+		Overhead: frame.Overhead(link.GetKind()) + tag, MinSize: frame.MinSize, MaxSize: nic.MTU + frame.Envelope + tag,
 		// Only a raw frame has no length of its own.
 		Pads: frame.Overhead(link.GetKind()) == frame.Envelope,
 		Send: nic.Send.model(), Receive: nic.Receive.model(), SendQueue: nic.Queue, ReceiveQueue: nic.Queue,
 	}, nil
+}
+
+// priority ranks a link's frames by their PCP, or else by the class of their
+// DSCP. In both, 1 means background traffic, and ranks below 0.
+func priority(link *pb.Link) int {
+	class := link.GetDscp() >> 3
+	if link.Pcp != nil {
+		class = link.GetPcp()
+	}
+	if class < 2 {
+		class ^= 1
+	}
+	return int(class % simnet.Priorities)
 }
 
 func (d Delay) model() simdriver.Delay {

@@ -74,6 +74,14 @@ func (r Rig) validateDevice(d Device, nodes names) error {
 	if err != nil {
 		return err
 	}
+	if d.FrameRate != 0 {
+		if d.Medium != "switch" {
+			return errors.New("only a switch has a frame_rate")
+		}
+		if err := within("frame_rate", d.FrameRate, 1, 1e9); err != nil {
+			return err
+		}
+	}
 	config := r.network(d)
 	config.Agenda = simtime.NewAgenda(0)
 	_, err = medium(config)

@@ -14,12 +14,17 @@ const (
 	MinSize = 64
 	// Gap is the preamble and the inter-frame gap.
 	Gap = 20
+	// Tag is what an 802.1Q tag adds to the header.
+	Tag = 4
 	// TestHeader is the shortest payload of a latency step: a token and a number.
 	TestHeader = 12
 )
 
 // EtherType marks our raw frames. IEEE 802 sets it aside for experiments.
 const EtherType = 0x88B5
+
+// BulkEtherType, the other one set aside, marks load, so that a timed role never has to read it.
+const BulkEtherType = 0x88B6
 
 // Overhead returns the bytes of a frame on link that are not payload.
 func Overhead(link pb.LinkKind) int {

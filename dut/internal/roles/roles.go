@@ -6,6 +6,7 @@ import (
 
 	"github.com/hilbench/hilbench/dut/internal/role"
 	"github.com/hilbench/hilbench/dut/internal/roles/latency"
+	"github.com/hilbench/hilbench/dut/internal/roles/load"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
@@ -24,6 +25,10 @@ func New(r *pb.Role) (role.Role, error) {
 		return &latency.PinEcho{}, nil
 	case *pb.Role_Ticker:
 		return latency.NewTicker(r.Ticker), nil
+	case *pb.Role_Flood:
+		return load.NewFlood(r.Flood)
+	case *pb.Role_Sink:
+		return load.NewSink(r.Sink), nil
 	default:
 		return nil, errors.New("this node does not know the role; run one version of benchctl everywhere")
 	}

@@ -74,6 +74,8 @@ type Config struct {
 	Delay int64
 	// Queue is how many frames wait at an output of a switch.
 	Queue int
+	// Spacing is the least time from one frame to the next at an output of a switch.
+	Spacing int64
 	// Loss is the chance that a receiver misses a frame.
 	Loss float64
 

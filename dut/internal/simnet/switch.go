@@ -22,7 +22,9 @@ func newSwitch(config Config) (Medium, error) {
 	s.fabric = simtime.NewPipe(s.Agenda, s.forward)
 	for range s.Ports {
 		s.inputs = append(s.inputs, newTransmitter(&s.Config, s.stored))
-		s.outputs = append(s.outputs, newTransmitter(&s.Config, s.sent))
+		out := newTransmitter(&s.Config, s.sent)
+		out.spacing = s.Spacing
+		s.outputs = append(s.outputs, out)
 	}
 	return s, nil
 }

@@ -43,6 +43,8 @@ type transmitter struct {
 	event   simtime.Event
 	sending *Frame
 	began   int64
+	// spacing is the least time from one frame's start to the next.
+	spacing int64
 	// free is the end of the gap after the last frame.
 	free int64
 	// carry is the fraction of a nanosecond, times the rate, that free leaves
@@ -78,7 +80,7 @@ func (t *transmitter) step() {
 	default:
 		t.sending, t.began = t.queue.pop(), now
 		busy := int64(t.sending.bits()+gapBits)*1e9 + t.carry
-		t.free, t.carry = now+busy/c.Rate, busy%c.Rate
+		t.free, t.carry = now+max(busy/c.Rate, t.spacing), busy%c.Rate
 		c.Agenda.Arm(&t.event, now+c.bitTime(t.sending.bits()))
 	}
 }

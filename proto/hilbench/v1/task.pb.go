@@ -232,6 +232,8 @@ type Role struct {
 	//	*Role_ProbeReceiver
 	//	*Role_PinEcho
 	//	*Role_Ticker
+	//	*Role_Flood
+	//	*Role_Sink
 	Role          isRole_Role `protobuf_oneof:"role"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -328,6 +330,24 @@ func (x *Role) GetTicker() *Ticker {
 	return nil
 }
 
+func (x *Role) GetFlood() *Flood {
+	if x != nil {
+		if x, ok := x.Role.(*Role_Flood); ok {
+			return x.Flood
+		}
+	}
+	return nil
+}
+
+func (x *Role) GetSink() *Sink {
+	if x != nil {
+		if x, ok := x.Role.(*Role_Sink); ok {
+			return x.Sink
+		}
+	}
+	return nil
+}
+
 type isRole_Role interface {
 	isRole_Role()
 }
@@ -356,6 +376,14 @@ type Role_Ticker struct {
 	Ticker *Ticker `protobuf:"bytes,6,opt,name=ticker,proto3,oneof"`
 }
 
+type Role_Flood struct {
+	Flood *Flood `protobuf:"bytes,20,opt,name=flood,proto3,oneof"`
+}
+
+type Role_Sink struct {
+	Sink *Sink `protobuf:"bytes,21,opt,name=sink,proto3,oneof"`
+}
+
 func (*Role_Ping) isRole_Role() {}
 
 func (*Role_Echo) isRole_Role() {}
@@ -368,14 +396,25 @@ func (*Role_PinEcho) isRole_Role() {}
 
 func (*Role_Ticker) isRole_Role() {}
 
+func (*Role_Flood) isRole_Role() {}
+
+func (*Role_Sink) isRole_Role() {}
+
 // Link says how a role's frames travel.
 type Link struct {
 	state     protoimpl.MessageState `protogen:"open.v1"`
 	Kind      LinkKind               `protobuf:"varint,1,opt,name=kind,proto3,enum=hilbench.v1.LinkKind" json:"kind,omitempty"`
 	Interface string                 `protobuf:"bytes,2,opt,name=interface,proto3" json:"interface,omitempty"`
 	// The local IP address of a UDP link. Empty takes the interface's first.
-	Address       string `protobuf:"bytes,3,opt,name=address,proto3" json:"address,omitempty"`
-	Stamps        Stamps `protobuf:"varint,4,opt,name=stamps,proto3,enum=hilbench.v1.Stamps" json:"stamps,omitempty"`
+	Address string `protobuf:"bytes,3,opt,name=address,proto3" json:"address,omitempty"`
+	Stamps  Stamps `protobuf:"varint,4,opt,name=stamps,proto3,enum=hilbench.v1.Stamps" json:"stamps,omitempty"`
+	// The DSCP of the frames that a UDP link sends.
+	Dscp uint32 `protobuf:"varint,20,opt,name=dscp,proto3" json:"dscp,omitempty"`
+	// Where it is set, a raw link sends its frames with an 802.1Q tag of this priority and no VLAN.
+	Pcp *uint32 `protobuf:"varint,21,opt,name=pcp,proto3,oneof" json:"pcp,omitempty"`
+	// A bulk link carries load. It is kept apart from the links of timed frames,
+	// and counts what its interface drops.
+	Bulk          bool `protobuf:"varint,22,opt,name=bulk,proto3" json:"bulk,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -436,6 +475,27 @@ func (x *Link) GetStamps() Stamps {
 		return x.Stamps
 	}
 	return Stamps_STAMPS_UNSPECIFIED
+}
+
+func (x *Link) GetDscp() uint32 {
+	if x != nil {
+		return x.Dscp
+	}
+	return 0
+}
+
+func (x *Link) GetPcp() uint32 {
+	if x != nil && x.Pcp != nil {
+		return *x.Pcp
+	}
+	return 0
+}
+
+func (x *Link) GetBulk() bool {
+	if x != nil {
+		return x.Bulk
+	}
+	return false
 }
 
 // Address is where a task receives frames.
@@ -547,8 +607,10 @@ type Outcome struct {
 	// Frames that found the socket's buffer full.
 	FramesDropped uint64   `protobuf:"varint,3,opt,name=frames_dropped,json=framesDropped,proto3" json:"frames_dropped,omitempty"`
 	Warnings      []string `protobuf:"bytes,4,rep,name=warnings,proto3" json:"warnings,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	// Frames, of any kind, that the interface of a bulk link could not take in meanwhile.
+	InterfaceDropped uint64 `protobuf:"varint,20,opt,name=interface_dropped,json=interfaceDropped,proto3" json:"interface_dropped,omitempty"`
+	unknownFields    protoimpl.UnknownFields
+	sizeCache        protoimpl.SizeCache
 }
 
 func (x *Outcome) Reset() {
@@ -609,11 +671,18 @@ func (x *Outcome) GetWarnings() []string {
 	return nil
 }
 
+func (x *Outcome) GetInterfaceDropped() uint64 {
+	if x != nil {
+		return x.InterfaceDropped
+	}
+	return 0
+}
+
 var File_hilbench_v1_task_proto protoreflect.FileDescriptor
 
 const file_hilbench_v1_task_proto_rawDesc = "" +
 	"\n" +
-	"\x16hilbench/v1/task.proto\x12\vhilbench.v1\x1a\x16hilbench/v1/host.proto\x1a\x19hilbench/v1/latency.proto\"\xa2\x02\n" +
+	"\x16hilbench/v1/task.proto\x12\vhilbench.v1\x1a\x16hilbench/v1/host.proto\x1a\x19hilbench/v1/latency.proto\x1a\x16hilbench/v1/load.proto\"\xa2\x02\n" +
 	"\x04Task\x12%\n" +
 	"\x04role\x18\x01 \x01(\v2\x11.hilbench.v1.RoleR\x04role\x12%\n" +
 	"\x04link\x18\x02 \x01(\v2\x11.hilbench.v1.LinkR\x04link\x12(\n" +
@@ -623,30 +692,37 @@ const file_hilbench_v1_task_proto_rawDesc = "" +
 	"scheduling\x18\x05 \x01(\v2\x17.hilbench.v1.SchedulingR\n" +
 	"scheduling\x12\x12\n" +
 	"\x04seed\x18\x06 \x01(\x04R\x04seed\x12)\n" +
-	"\x10expected_records\x18\a \x01(\x04R\x0fexpectedRecords\"\xc6\x02\n" +
+	"\x10expected_records\x18\a \x01(\x04R\x0fexpectedRecords\"\x9b\x03\n" +
 	"\x04Role\x12'\n" +
 	"\x04ping\x18\x01 \x01(\v2\x11.hilbench.v1.PingH\x00R\x04ping\x12'\n" +
 	"\x04echo\x18\x02 \x01(\v2\x11.hilbench.v1.EchoH\x00R\x04echo\x12=\n" +
 	"\fprobe_sender\x18\x03 \x01(\v2\x18.hilbench.v1.ProbeSenderH\x00R\vprobeSender\x12C\n" +
 	"\x0eprobe_receiver\x18\x04 \x01(\v2\x1a.hilbench.v1.ProbeReceiverH\x00R\rprobeReceiver\x121\n" +
 	"\bpin_echo\x18\x05 \x01(\v2\x14.hilbench.v1.PinEchoH\x00R\apinEcho\x12-\n" +
-	"\x06ticker\x18\x06 \x01(\v2\x13.hilbench.v1.TickerH\x00R\x06tickerB\x06\n" +
-	"\x04role\"\x96\x01\n" +
+	"\x06ticker\x18\x06 \x01(\v2\x13.hilbench.v1.TickerH\x00R\x06ticker\x12*\n" +
+	"\x05flood\x18\x14 \x01(\v2\x12.hilbench.v1.FloodH\x00R\x05flood\x12'\n" +
+	"\x04sink\x18\x15 \x01(\v2\x11.hilbench.v1.SinkH\x00R\x04sinkB\x06\n" +
+	"\x04role\"\xdd\x01\n" +
 	"\x04Link\x12)\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x15.hilbench.v1.LinkKindR\x04kind\x12\x1c\n" +
 	"\tinterface\x18\x02 \x01(\tR\tinterface\x12\x18\n" +
 	"\aaddress\x18\x03 \x01(\tR\aaddress\x12+\n" +
-	"\x06stamps\x18\x04 \x01(\x0e2\x13.hilbench.v1.StampsR\x06stamps\"4\n" +
+	"\x06stamps\x18\x04 \x01(\x0e2\x13.hilbench.v1.StampsR\x06stamps\x12\x12\n" +
+	"\x04dscp\x18\x14 \x01(\rR\x04dscp\x12\x15\n" +
+	"\x03pcp\x18\x15 \x01(\rH\x00R\x03pcp\x88\x01\x01\x12\x12\n" +
+	"\x04bulk\x18\x16 \x01(\bR\x04bulkB\x06\n" +
+	"\x04_pcp\"4\n" +
 	"\aAddress\x12\x17\n" +
 	"\aip_port\x18\x01 \x01(\tR\x06ipPort\x12\x10\n" +
 	"\x03mac\x18\x02 \x01(\fR\x03mac\"\x19\n" +
 	"\x03Pin\x12\x12\n" +
-	"\x04name\x18\x01 \x01(\tR\x04name\"\x8b\x01\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\"\xb8\x01\n" +
 	"\aOutcome\x12\x14\n" +
 	"\x05error\x18\x01 \x01(\tR\x05error\x12'\n" +
 	"\x0frecords_dropped\x18\x02 \x01(\x04R\x0erecordsDropped\x12%\n" +
 	"\x0eframes_dropped\x18\x03 \x01(\x04R\rframesDropped\x12\x1a\n" +
-	"\bwarnings\x18\x04 \x03(\tR\bwarnings*d\n" +
+	"\bwarnings\x18\x04 \x03(\tR\bwarnings\x12+\n" +
+	"\x11interface_dropped\x18\x14 \x01(\x04R\x10interfaceDropped*d\n" +
 	"\bLinkKind\x12\x19\n" +
 	"\x15LINK_KIND_UNSPECIFIED\x10\x00\x12\x11\n" +
 	"\rLINK_KIND_UDP\x10\x01\x12\x12\n" +
@@ -687,6 +763,8 @@ var file_hilbench_v1_task_proto_goTypes = []any{
 	(*ProbeReceiver)(nil), // 12: hilbench.v1.ProbeReceiver
 	(*PinEcho)(nil),       // 13: hilbench.v1.PinEcho
 	(*Ticker)(nil),        // 14: hilbench.v1.Ticker
+	(*Flood)(nil),         // 15: hilbench.v1.Flood
+	(*Sink)(nil),          // 16: hilbench.v1.Sink
 }
 var file_hilbench_v1_task_proto_depIdxs = []int32{
 	3,  // 0: hilbench.v1.Task.role:type_name -> hilbench.v1.Role
@@ -700,13 +778,15 @@ var file_hilbench_v1_task_proto_depIdxs = []int32{
 	12, // 8: hilbench.v1.Role.probe_receiver:type_name -> hilbench.v1.ProbeReceiver
 	13, // 9: hilbench.v1.Role.pin_echo:type_name -> hilbench.v1.PinEcho
 	14, // 10: hilbench.v1.Role.ticker:type_name -> hilbench.v1.Ticker
-	0,  // 11: hilbench.v1.Link.kind:type_name -> hilbench.v1.LinkKind
-	1,  // 12: hilbench.v1.Link.stamps:type_name -> hilbench.v1.Stamps
-	13, // [13:13] is the sub-list for method output_type
-	13, // [13:13] is the sub-list for method input_type
-	13, // [13:13] is the sub-list for extension type_name
-	13, // [13:13] is the sub-list for extension extendee
-	0,  // [0:13] is the sub-list for field type_name
+	15, // 11: hilbench.v1.Role.flood:type_name -> hilbench.v1.Flood
+	16, // 12: hilbench.v1.Role.sink:type_name -> hilbench.v1.Sink
+	0,  // 13: hilbench.v1.Link.kind:type_name -> hilbench.v1.LinkKind
+	1,  // 14: hilbench.v1.Link.stamps:type_name -> hilbench.v1.Stamps
+	15, // [15:15] is the sub-list for method output_type
+	15, // [15:15] is the sub-list for method input_type
+	15, // [15:15] is the sub-list for extension type_name
+	15, // [15:15] is the sub-list for extension extendee
+	0,  // [0:15] is the sub-list for field type_name
 }
 
 func init() { file_hilbench_v1_task_proto_init() }
@@ -716,6 +796,7 @@ func file_hilbench_v1_task_proto_init() {
 	}
 	file_hilbench_v1_host_proto_init()
 	file_hilbench_v1_latency_proto_init()
+	file_hilbench_v1_load_proto_init()
 	file_hilbench_v1_task_proto_msgTypes[1].OneofWrappers = []any{
 		(*Role_Ping)(nil),
 		(*Role_Echo)(nil),
@@ -723,7 +804,10 @@ func file_hilbench_v1_task_proto_init() {
 		(*Role_ProbeReceiver)(nil),
 		(*Role_PinEcho)(nil),
 		(*Role_Ticker)(nil),
+		(*Role_Flood)(nil),
+		(*Role_Sink)(nil),
 	}
+	file_hilbench_v1_task_proto_msgTypes[2].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{

@@ -3,6 +3,7 @@ package latency
 import (
 	"github.com/hilbench/hilbench/dut/internal/pace"
 	"github.com/hilbench/hilbench/dut/internal/role"
+	"github.com/hilbench/hilbench/dut/internal/roles/numbered"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
@@ -23,7 +24,7 @@ type Ping struct {
 	config   *pb.Ping
 	pacer    pace.Pacer
 	payload  []byte
-	arrivals arrivals
+	arrivals numbered.Arrivals
 	sent     uint64 // frames that the link took
 	left     uint64 // transmit stamps so far
 	waiting  bool   // back to back: the newest frame is unanswered
@@ -31,7 +32,7 @@ type Ping struct {
 
 // NewPing builds the role.
 func NewPing(config *pb.Ping) (*Ping, error) {
-	payload, err := newPayload(config.GetToken(), config.GetPayloadBytes())
+	payload, err := numbered.NewPayload(config.GetToken(), config.GetPayloadBytes())
 	return &Ping{config: config, payload: payload}, err
 }
 
@@ -56,7 +57,7 @@ func (p *Ping) Timer(id role.Timer, now int64) {
 
 func (p *Ping) send() {
 	release := p.pacer.Take()
-	header{seq: release.Seq, last: release.Last}.put(p.payload)
+	numbered.Header{Seq: release.Seq, Last: release.Last}.Put(p.payload)
 	sent := p.Env.Send(role.Packet{Payload: p.payload, Tag: release.Seq})
 	p.recordRelease(&p.pacer, release, sent)
 	if sent.OK {
@@ -83,12 +84,12 @@ func (p *Ping) goOn(now int64) {
 
 // Frame records an answer.
 func (p *Ping) Frame(f role.Frame) {
-	h, ok := parseHeader(f.Payload, p.config.GetToken())
-	if !ok || !h.answer || h.seq >= p.pacer.Taken() {
+	h, ok := numbered.Parse(f.Payload, p.config.GetToken())
+	if !ok || !h.Answer || h.Seq >= p.pacer.Taken() {
 		return
 	}
-	p.record(h.seq, pb.Point_POINT_RECEIVED, f.At, f.Flags|p.arrivals.note(h.seq))
-	p.completed(h.seq, p.arrivals.distinct, f.Seen)
+	p.record(h.Seq, pb.Point_POINT_RECEIVED, f.At, f.Flags|p.arrivals.Note(h.Seq))
+	p.completed(h.Seq, p.arrivals.Distinct(), f.Seen)
 }
 
 // Left records a transmit stamp, which is all the answer that an unanswered frame gets.

@@ -2,6 +2,7 @@ package latency
 
 import (
 	"github.com/hilbench/hilbench/dut/internal/role"
+	"github.com/hilbench/hilbench/dut/internal/roles/numbered"
 	"github.com/hilbench/hilbench/internal/stamp"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
@@ -12,7 +13,7 @@ import (
 type ProbeReceiver struct {
 	recorder
 	config       *pb.ProbeReceiver
-	arrivals     arrivals
+	arrivals     numbered.Arrivals
 	high         bool
 	acknowledged bool
 	pending      bool // seq waits for the last handshake to end
@@ -27,16 +28,16 @@ func NewProbeReceiver(config *pb.ProbeReceiver) *ProbeReceiver {
 
 // Frame raises the pin, unless it is still high for an earlier frame.
 func (r *ProbeReceiver) Frame(f role.Frame) {
-	h, ok := parseHeader(f.Payload, r.config.GetToken())
+	h, ok := numbered.Parse(f.Payload, r.config.GetToken())
 	if !ok {
 		return
 	}
-	flags := r.arrivals.note(h.seq)
+	flags := r.arrivals.Note(h.Seq)
 	if flags&stamp.Duplicate == 0 && !r.high {
-		r.seq, r.pending = h.seq, true
+		r.seq, r.pending = h.Seq, true
 		r.raise()
 	}
-	r.record(h.seq, pb.Point_POINT_RECEIVED, f.At, f.Flags|flags)
+	r.record(h.Seq, pb.Point_POINT_RECEIVED, f.At, f.Flags|flags)
 }
 
 // Edge follows the sender's acknowledgement.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/hilbench/hilbench/dut/internal/pace"
 	"github.com/hilbench/hilbench/dut/internal/role"
+	"github.com/hilbench/hilbench/dut/internal/roles/numbered"
 	"github.com/hilbench/hilbench/internal/stamp"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
@@ -59,7 +60,7 @@ func NewProbeSender(config *pb.ProbeSender) (*ProbeSender, error) {
 	s := &ProbeSender{config: config}
 	var err error
 	if config.GetPayloadBytes() > 0 {
-		s.payload, err = newPayload(config.GetToken(), config.GetPayloadBytes())
+		s.payload, err = numbered.NewPayload(config.GetToken(), config.GetPayloadBytes())
 	}
 	return s, err
 }
@@ -103,7 +104,7 @@ func (s *ProbeSender) release() {
 		s.Env.SetTimer(timeoutTimer, at+wireTimeout)
 		return
 	}
-	header{seq: release.Seq, last: release.Last}.put(s.payload)
+	numbered.Header{Seq: release.Seq, Last: release.Last}.Put(s.payload)
 	sent := s.Env.Send(role.Packet{Payload: s.payload, Tag: release.Seq})
 	s.recordRelease(&s.pacer, release, sent)
 	s.Env.SetTimer(timeoutTimer, sent.At+s.config.GetTimeoutNs())

@@ -1,3 +1,4 @@
+// Package latency holds the roles that time frames, edges and wake-ups.
 package latency
 
 import (

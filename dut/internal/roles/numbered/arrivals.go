@@ -1,18 +1,22 @@
-package latency
+package numbered
 
 import "github.com/hilbench/hilbench/internal/stamp"
 
 // arrivalWindow is how many of the newest sequence numbers are remembered.
 const arrivalWindow = 1 << 20
 
-// arrivals tells duplicates and reordered frames (RFC 4737) from the rest.
-type arrivals struct {
+// Arrivals tells duplicates and reordered frames (RFC 4737) from the rest.
+type Arrivals struct {
 	seen     [arrivalWindow / 64]uint64
 	next     uint64 // one past the highest number so far
 	distinct uint64
 }
 
-func (a *arrivals) note(seq uint64) stamp.Flags {
+// Distinct returns how many different frames have come.
+func (a *Arrivals) Distinct() uint64 { return a.distinct }
+
+// Note takes in a frame, and returns the flags for its record.
+func (a *Arrivals) Note(seq uint64) stamp.Flags {
 	var flags stamp.Flags
 	word, bit := &a.seen[seq%arrivalWindow/64], uint64(1)<<(seq%64)
 	switch {
