@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/hilbench/hilbench/dut/internal/role"
+	"github.com/hilbench/hilbench/dut/internal/roles/control"
 	"github.com/hilbench/hilbench/dut/internal/roles/latency"
 	"github.com/hilbench/hilbench/dut/internal/roles/load"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
@@ -29,6 +30,14 @@ func New(r *pb.Role) (role.Role, error) {
 		return load.NewFlood(r.Flood)
 	case *pb.Role_Sink:
 		return load.NewSink(r.Sink), nil
+	case *pb.Role_Plant:
+		return control.NewPlant(r.Plant)
+	case *pb.Role_Controller:
+		return control.NewController(r.Controller)
+	case *pb.Role_PinController:
+		return control.NewPinController(r.PinController)
+	case *pb.Role_Half:
+		return control.NewHalf(r.Half)
 	default:
 		return nil, errors.New("this node does not know the role; run one version of benchctl everywhere")
 	}

@@ -232,6 +232,10 @@ type Role struct {
 	//	*Role_ProbeReceiver
 	//	*Role_PinEcho
 	//	*Role_Ticker
+	//	*Role_Plant
+	//	*Role_Controller
+	//	*Role_PinController
+	//	*Role_Half
 	//	*Role_Flood
 	//	*Role_Sink
 	Role          isRole_Role `protobuf_oneof:"role"`
@@ -330,6 +334,42 @@ func (x *Role) GetTicker() *Ticker {
 	return nil
 }
 
+func (x *Role) GetPlant() *Plant {
+	if x != nil {
+		if x, ok := x.Role.(*Role_Plant); ok {
+			return x.Plant
+		}
+	}
+	return nil
+}
+
+func (x *Role) GetController() *Controller {
+	if x != nil {
+		if x, ok := x.Role.(*Role_Controller); ok {
+			return x.Controller
+		}
+	}
+	return nil
+}
+
+func (x *Role) GetPinController() *PinController {
+	if x != nil {
+		if x, ok := x.Role.(*Role_PinController); ok {
+			return x.PinController
+		}
+	}
+	return nil
+}
+
+func (x *Role) GetHalf() *Half {
+	if x != nil {
+		if x, ok := x.Role.(*Role_Half); ok {
+			return x.Half
+		}
+	}
+	return nil
+}
+
 func (x *Role) GetFlood() *Flood {
 	if x != nil {
 		if x, ok := x.Role.(*Role_Flood); ok {
@@ -376,6 +416,22 @@ type Role_Ticker struct {
 	Ticker *Ticker `protobuf:"bytes,6,opt,name=ticker,proto3,oneof"`
 }
 
+type Role_Plant struct {
+	Plant *Plant `protobuf:"bytes,30,opt,name=plant,proto3,oneof"`
+}
+
+type Role_Controller struct {
+	Controller *Controller `protobuf:"bytes,31,opt,name=controller,proto3,oneof"`
+}
+
+type Role_PinController struct {
+	PinController *PinController `protobuf:"bytes,32,opt,name=pin_controller,json=pinController,proto3,oneof"`
+}
+
+type Role_Half struct {
+	Half *Half `protobuf:"bytes,33,opt,name=half,proto3,oneof"`
+}
+
 type Role_Flood struct {
 	Flood *Flood `protobuf:"bytes,20,opt,name=flood,proto3,oneof"`
 }
@@ -395,6 +451,14 @@ func (*Role_ProbeReceiver) isRole_Role() {}
 func (*Role_PinEcho) isRole_Role() {}
 
 func (*Role_Ticker) isRole_Role() {}
+
+func (*Role_Plant) isRole_Role() {}
+
+func (*Role_Controller) isRole_Role() {}
+
+func (*Role_PinController) isRole_Role() {}
+
+func (*Role_Half) isRole_Role() {}
 
 func (*Role_Flood) isRole_Role() {}
 
@@ -682,7 +746,7 @@ var File_hilbench_v1_task_proto protoreflect.FileDescriptor
 
 const file_hilbench_v1_task_proto_rawDesc = "" +
 	"\n" +
-	"\x16hilbench/v1/task.proto\x12\vhilbench.v1\x1a\x16hilbench/v1/host.proto\x1a\x19hilbench/v1/latency.proto\x1a\x16hilbench/v1/load.proto\"\xa2\x02\n" +
+	"\x16hilbench/v1/task.proto\x12\vhilbench.v1\x1a\x19hilbench/v1/control.proto\x1a\x16hilbench/v1/host.proto\x1a\x19hilbench/v1/latency.proto\x1a\x16hilbench/v1/load.proto\"\xa2\x02\n" +
 	"\x04Task\x12%\n" +
 	"\x04role\x18\x01 \x01(\v2\x11.hilbench.v1.RoleR\x04role\x12%\n" +
 	"\x04link\x18\x02 \x01(\v2\x11.hilbench.v1.LinkR\x04link\x12(\n" +
@@ -692,7 +756,7 @@ const file_hilbench_v1_task_proto_rawDesc = "" +
 	"scheduling\x18\x05 \x01(\v2\x17.hilbench.v1.SchedulingR\n" +
 	"scheduling\x12\x12\n" +
 	"\x04seed\x18\x06 \x01(\x04R\x04seed\x12)\n" +
-	"\x10expected_records\x18\a \x01(\x04R\x0fexpectedRecords\"\x9b\x03\n" +
+	"\x10expected_records\x18\a \x01(\x04R\x0fexpectedRecords\"\xf0\x04\n" +
 	"\x04Role\x12'\n" +
 	"\x04ping\x18\x01 \x01(\v2\x11.hilbench.v1.PingH\x00R\x04ping\x12'\n" +
 	"\x04echo\x18\x02 \x01(\v2\x11.hilbench.v1.EchoH\x00R\x04echo\x12=\n" +
@@ -700,6 +764,12 @@ const file_hilbench_v1_task_proto_rawDesc = "" +
 	"\x0eprobe_receiver\x18\x04 \x01(\v2\x1a.hilbench.v1.ProbeReceiverH\x00R\rprobeReceiver\x121\n" +
 	"\bpin_echo\x18\x05 \x01(\v2\x14.hilbench.v1.PinEchoH\x00R\apinEcho\x12-\n" +
 	"\x06ticker\x18\x06 \x01(\v2\x13.hilbench.v1.TickerH\x00R\x06ticker\x12*\n" +
+	"\x05plant\x18\x1e \x01(\v2\x12.hilbench.v1.PlantH\x00R\x05plant\x129\n" +
+	"\n" +
+	"controller\x18\x1f \x01(\v2\x17.hilbench.v1.ControllerH\x00R\n" +
+	"controller\x12C\n" +
+	"\x0epin_controller\x18  \x01(\v2\x1a.hilbench.v1.PinControllerH\x00R\rpinController\x12'\n" +
+	"\x04half\x18! \x01(\v2\x11.hilbench.v1.HalfH\x00R\x04half\x12*\n" +
 	"\x05flood\x18\x14 \x01(\v2\x12.hilbench.v1.FloodH\x00R\x05flood\x12'\n" +
 	"\x04sink\x18\x15 \x01(\v2\x11.hilbench.v1.SinkH\x00R\x04sinkB\x06\n" +
 	"\x04role\"\xdd\x01\n" +
@@ -763,8 +833,12 @@ var file_hilbench_v1_task_proto_goTypes = []any{
 	(*ProbeReceiver)(nil), // 12: hilbench.v1.ProbeReceiver
 	(*PinEcho)(nil),       // 13: hilbench.v1.PinEcho
 	(*Ticker)(nil),        // 14: hilbench.v1.Ticker
-	(*Flood)(nil),         // 15: hilbench.v1.Flood
-	(*Sink)(nil),          // 16: hilbench.v1.Sink
+	(*Plant)(nil),         // 15: hilbench.v1.Plant
+	(*Controller)(nil),    // 16: hilbench.v1.Controller
+	(*PinController)(nil), // 17: hilbench.v1.PinController
+	(*Half)(nil),          // 18: hilbench.v1.Half
+	(*Flood)(nil),         // 19: hilbench.v1.Flood
+	(*Sink)(nil),          // 20: hilbench.v1.Sink
 }
 var file_hilbench_v1_task_proto_depIdxs = []int32{
 	3,  // 0: hilbench.v1.Task.role:type_name -> hilbench.v1.Role
@@ -778,15 +852,19 @@ var file_hilbench_v1_task_proto_depIdxs = []int32{
 	12, // 8: hilbench.v1.Role.probe_receiver:type_name -> hilbench.v1.ProbeReceiver
 	13, // 9: hilbench.v1.Role.pin_echo:type_name -> hilbench.v1.PinEcho
 	14, // 10: hilbench.v1.Role.ticker:type_name -> hilbench.v1.Ticker
-	15, // 11: hilbench.v1.Role.flood:type_name -> hilbench.v1.Flood
-	16, // 12: hilbench.v1.Role.sink:type_name -> hilbench.v1.Sink
-	0,  // 13: hilbench.v1.Link.kind:type_name -> hilbench.v1.LinkKind
-	1,  // 14: hilbench.v1.Link.stamps:type_name -> hilbench.v1.Stamps
-	15, // [15:15] is the sub-list for method output_type
-	15, // [15:15] is the sub-list for method input_type
-	15, // [15:15] is the sub-list for extension type_name
-	15, // [15:15] is the sub-list for extension extendee
-	0,  // [0:15] is the sub-list for field type_name
+	15, // 11: hilbench.v1.Role.plant:type_name -> hilbench.v1.Plant
+	16, // 12: hilbench.v1.Role.controller:type_name -> hilbench.v1.Controller
+	17, // 13: hilbench.v1.Role.pin_controller:type_name -> hilbench.v1.PinController
+	18, // 14: hilbench.v1.Role.half:type_name -> hilbench.v1.Half
+	19, // 15: hilbench.v1.Role.flood:type_name -> hilbench.v1.Flood
+	20, // 16: hilbench.v1.Role.sink:type_name -> hilbench.v1.Sink
+	0,  // 17: hilbench.v1.Link.kind:type_name -> hilbench.v1.LinkKind
+	1,  // 18: hilbench.v1.Link.stamps:type_name -> hilbench.v1.Stamps
+	19, // [19:19] is the sub-list for method output_type
+	19, // [19:19] is the sub-list for method input_type
+	19, // [19:19] is the sub-list for extension type_name
+	19, // [19:19] is the sub-list for extension extendee
+	0,  // [0:19] is the sub-list for field type_name
 }
 
 func init() { file_hilbench_v1_task_proto_init() }
@@ -794,6 +872,7 @@ func file_hilbench_v1_task_proto_init() {
 	if File_hilbench_v1_task_proto != nil {
 		return
 	}
+	file_hilbench_v1_control_proto_init()
 	file_hilbench_v1_host_proto_init()
 	file_hilbench_v1_latency_proto_init()
 	file_hilbench_v1_load_proto_init()
@@ -804,6 +883,10 @@ func file_hilbench_v1_task_proto_init() {
 		(*Role_ProbeReceiver)(nil),
 		(*Role_PinEcho)(nil),
 		(*Role_Ticker)(nil),
+		(*Role_Plant)(nil),
+		(*Role_Controller)(nil),
+		(*Role_PinController)(nil),
+		(*Role_Half)(nil),
 		(*Role_Flood)(nil),
 		(*Role_Sink)(nil),
 	}
