@@ -415,8 +415,10 @@ func (x *ProbeSender) GetSettleNs() int64 {
 
 // ProbeReceiver raises its pin when a frame arrives.
 type ProbeReceiver struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Token         uint32                 `protobuf:"varint,1,opt,name=token,proto3" json:"token,omitempty"`
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Token uint32                 `protobuf:"varint,1,opt,name=token,proto3" json:"token,omitempty"`
+	// The sender's settle_ns.
+	SettleNs      int64 `protobuf:"varint,2,opt,name=settle_ns,json=settleNs,proto3" json:"settle_ns,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -454,6 +456,13 @@ func (*ProbeReceiver) Descriptor() ([]byte, []int) {
 func (x *ProbeReceiver) GetToken() uint32 {
 	if x != nil {
 		return x.Token
+	}
+	return 0
+}
+
+func (x *ProbeReceiver) GetSettleNs() int64 {
+	if x != nil {
+		return x.SettleNs
 	}
 	return 0
 }
@@ -571,9 +580,10 @@ const file_hilbench_v1_latency_proto_rawDesc = "" +
 	"\x05token\x18\x03 \x01(\rR\x05token\x12\x1d\n" +
 	"\n" +
 	"timeout_ns\x18\x04 \x01(\x03R\ttimeoutNs\x12\x1b\n" +
-	"\tsettle_ns\x18\x05 \x01(\x03R\bsettleNs\"%\n" +
+	"\tsettle_ns\x18\x05 \x01(\x03R\bsettleNs\"B\n" +
 	"\rProbeReceiver\x12\x14\n" +
-	"\x05token\x18\x01 \x01(\rR\x05token\"\t\n" +
+	"\x05token\x18\x01 \x01(\rR\x05token\x12\x1b\n" +
+	"\tsettle_ns\x18\x02 \x01(\x03R\bsettleNs\"\t\n" +
 	"\aPinEcho\";\n" +
 	"\x06Ticker\x121\n" +
 	"\bschedule\x18\x01 \x01(\v2\x15.hilbench.v1.ScheduleR\bschedule*\xc1\x01\n" +

@@ -137,7 +137,8 @@ type Task struct {
 	Scheduling *Scheduling `protobuf:"bytes,5,opt,name=scheduling,proto3" json:"scheduling,omitempty"`
 	Seed       uint64      `protobuf:"varint,6,opt,name=seed,proto3" json:"seed,omitempty"`
 	// How many records the role makes at most; 0 where that is not known. It sizes the ring.
-	ExpectedRecords uint64 `protobuf:"varint,7,opt,name=expected_records,json=expectedRecords,proto3" json:"expected_records,omitempty"`
+	ExpectedRecords uint64   `protobuf:"varint,7,opt,name=expected_records,json=expectedRecords,proto3" json:"expected_records,omitempty"`
+	Markers         *Markers `protobuf:"bytes,10,opt,name=markers,proto3" json:"markers,omitempty"`
 	unknownFields   protoimpl.UnknownFields
 	sizeCache       protoimpl.SizeCache
 }
@@ -221,6 +222,13 @@ func (x *Task) GetExpectedRecords() uint64 {
 	return 0
 }
 
+func (x *Task) GetMarkers() *Markers {
+	if x != nil {
+		return x.Markers
+	}
+	return nil
+}
+
 // Role is what a node does in a round.
 type Role struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -232,6 +240,11 @@ type Role struct {
 	//	*Role_ProbeReceiver
 	//	*Role_PinEcho
 	//	*Role_Ticker
+	//	*Role_PinCosts
+	//	*Role_Monitor
+	//	*Role_Pulser
+	//	*Role_Stimulus
+	//	*Role_FramePulser
 	//	*Role_Plant
 	//	*Role_Controller
 	//	*Role_PinController
@@ -334,6 +347,51 @@ func (x *Role) GetTicker() *Ticker {
 	return nil
 }
 
+func (x *Role) GetPinCosts() *PinCosts {
+	if x != nil {
+		if x, ok := x.Role.(*Role_PinCosts); ok {
+			return x.PinCosts
+		}
+	}
+	return nil
+}
+
+func (x *Role) GetMonitor() *Monitor {
+	if x != nil {
+		if x, ok := x.Role.(*Role_Monitor); ok {
+			return x.Monitor
+		}
+	}
+	return nil
+}
+
+func (x *Role) GetPulser() *Pulser {
+	if x != nil {
+		if x, ok := x.Role.(*Role_Pulser); ok {
+			return x.Pulser
+		}
+	}
+	return nil
+}
+
+func (x *Role) GetStimulus() *Stimulus {
+	if x != nil {
+		if x, ok := x.Role.(*Role_Stimulus); ok {
+			return x.Stimulus
+		}
+	}
+	return nil
+}
+
+func (x *Role) GetFramePulser() *FramePulser {
+	if x != nil {
+		if x, ok := x.Role.(*Role_FramePulser); ok {
+			return x.FramePulser
+		}
+	}
+	return nil
+}
+
 func (x *Role) GetPlant() *Plant {
 	if x != nil {
 		if x, ok := x.Role.(*Role_Plant); ok {
@@ -416,6 +474,26 @@ type Role_Ticker struct {
 	Ticker *Ticker `protobuf:"bytes,6,opt,name=ticker,proto3,oneof"`
 }
 
+type Role_PinCosts struct {
+	PinCosts *PinCosts `protobuf:"bytes,10,opt,name=pin_costs,json=pinCosts,proto3,oneof"`
+}
+
+type Role_Monitor struct {
+	Monitor *Monitor `protobuf:"bytes,11,opt,name=monitor,proto3,oneof"`
+}
+
+type Role_Pulser struct {
+	Pulser *Pulser `protobuf:"bytes,12,opt,name=pulser,proto3,oneof"`
+}
+
+type Role_Stimulus struct {
+	Stimulus *Stimulus `protobuf:"bytes,13,opt,name=stimulus,proto3,oneof"`
+}
+
+type Role_FramePulser struct {
+	FramePulser *FramePulser `protobuf:"bytes,14,opt,name=frame_pulser,json=framePulser,proto3,oneof"`
+}
+
 type Role_Plant struct {
 	Plant *Plant `protobuf:"bytes,30,opt,name=plant,proto3,oneof"`
 }
@@ -451,6 +529,16 @@ func (*Role_ProbeReceiver) isRole_Role() {}
 func (*Role_PinEcho) isRole_Role() {}
 
 func (*Role_Ticker) isRole_Role() {}
+
+func (*Role_PinCosts) isRole_Role() {}
+
+func (*Role_Monitor) isRole_Role() {}
+
+func (*Role_Pulser) isRole_Role() {}
+
+func (*Role_Stimulus) isRole_Role() {}
+
+func (*Role_FramePulser) isRole_Role() {}
 
 func (*Role_Plant) isRole_Role() {}
 
@@ -618,8 +706,16 @@ func (x *Address) GetMac() []byte {
 
 // Pin names a probe pin.
 type Pin struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// As in "GPIO17", "gpiochip0:17", "parport0:2" or "wire:0".
+	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	// High is 0 V.
+	ActiveLow bool `protobuf:"varint,2,opt,name=active_low,json=activeLow,proto3" json:"active_low,omitempty"`
+	Pull      Pull `protobuf:"varint,3,opt,name=pull,proto3,enum=hilbench.v1.Pull" json:"pull,omitempty"`
+	// The kernel stamps an input's edges. Otherwise they are polled.
+	KernelEdges bool `protobuf:"varint,4,opt,name=kernel_edges,json=kernelEdges,proto3" json:"kernel_edges,omitempty"`
+	// An input that cannot be opened stays low, and is no error.
+	Optional      bool `protobuf:"varint,5,opt,name=optional,proto3" json:"optional,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -659,6 +755,34 @@ func (x *Pin) GetName() string {
 		return x.Name
 	}
 	return ""
+}
+
+func (x *Pin) GetActiveLow() bool {
+	if x != nil {
+		return x.ActiveLow
+	}
+	return false
+}
+
+func (x *Pin) GetPull() Pull {
+	if x != nil {
+		return x.Pull
+	}
+	return Pull_PULL_UNSPECIFIED
+}
+
+func (x *Pin) GetKernelEdges() bool {
+	if x != nil {
+		return x.KernelEdges
+	}
+	return false
+}
+
+func (x *Pin) GetOptional() bool {
+	if x != nil {
+		return x.Optional
+	}
+	return false
 }
 
 // Outcome is how a task ended.
@@ -746,7 +870,7 @@ var File_hilbench_v1_task_proto protoreflect.FileDescriptor
 
 const file_hilbench_v1_task_proto_rawDesc = "" +
 	"\n" +
-	"\x16hilbench/v1/task.proto\x12\vhilbench.v1\x1a\x19hilbench/v1/control.proto\x1a\x16hilbench/v1/host.proto\x1a\x19hilbench/v1/latency.proto\x1a\x16hilbench/v1/load.proto\"\xa2\x02\n" +
+	"\x16hilbench/v1/task.proto\x12\vhilbench.v1\x1a\x19hilbench/v1/control.proto\x1a\x16hilbench/v1/host.proto\x1a\x19hilbench/v1/latency.proto\x1a\x16hilbench/v1/load.proto\x1a\x18hilbench/v1/probes.proto\"\xd2\x02\n" +
 	"\x04Task\x12%\n" +
 	"\x04role\x18\x01 \x01(\v2\x11.hilbench.v1.RoleR\x04role\x12%\n" +
 	"\x04link\x18\x02 \x01(\v2\x11.hilbench.v1.LinkR\x04link\x12(\n" +
@@ -756,14 +880,22 @@ const file_hilbench_v1_task_proto_rawDesc = "" +
 	"scheduling\x18\x05 \x01(\v2\x17.hilbench.v1.SchedulingR\n" +
 	"scheduling\x12\x12\n" +
 	"\x04seed\x18\x06 \x01(\x04R\x04seed\x12)\n" +
-	"\x10expected_records\x18\a \x01(\x04R\x0fexpectedRecords\"\xf0\x04\n" +
+	"\x10expected_records\x18\a \x01(\x04R\x0fexpectedRecords\x12.\n" +
+	"\amarkers\x18\n" +
+	" \x01(\v2\x14.hilbench.v1.MarkersR\amarkers\"\xfb\x06\n" +
 	"\x04Role\x12'\n" +
 	"\x04ping\x18\x01 \x01(\v2\x11.hilbench.v1.PingH\x00R\x04ping\x12'\n" +
 	"\x04echo\x18\x02 \x01(\v2\x11.hilbench.v1.EchoH\x00R\x04echo\x12=\n" +
 	"\fprobe_sender\x18\x03 \x01(\v2\x18.hilbench.v1.ProbeSenderH\x00R\vprobeSender\x12C\n" +
 	"\x0eprobe_receiver\x18\x04 \x01(\v2\x1a.hilbench.v1.ProbeReceiverH\x00R\rprobeReceiver\x121\n" +
 	"\bpin_echo\x18\x05 \x01(\v2\x14.hilbench.v1.PinEchoH\x00R\apinEcho\x12-\n" +
-	"\x06ticker\x18\x06 \x01(\v2\x13.hilbench.v1.TickerH\x00R\x06ticker\x12*\n" +
+	"\x06ticker\x18\x06 \x01(\v2\x13.hilbench.v1.TickerH\x00R\x06ticker\x124\n" +
+	"\tpin_costs\x18\n" +
+	" \x01(\v2\x15.hilbench.v1.PinCostsH\x00R\bpinCosts\x120\n" +
+	"\amonitor\x18\v \x01(\v2\x14.hilbench.v1.MonitorH\x00R\amonitor\x12-\n" +
+	"\x06pulser\x18\f \x01(\v2\x13.hilbench.v1.PulserH\x00R\x06pulser\x123\n" +
+	"\bstimulus\x18\r \x01(\v2\x15.hilbench.v1.StimulusH\x00R\bstimulus\x12=\n" +
+	"\fframe_pulser\x18\x0e \x01(\v2\x18.hilbench.v1.FramePulserH\x00R\vframePulser\x12*\n" +
 	"\x05plant\x18\x1e \x01(\v2\x12.hilbench.v1.PlantH\x00R\x05plant\x129\n" +
 	"\n" +
 	"controller\x18\x1f \x01(\v2\x17.hilbench.v1.ControllerH\x00R\n" +
@@ -784,9 +916,14 @@ const file_hilbench_v1_task_proto_rawDesc = "" +
 	"\x04_pcp\"4\n" +
 	"\aAddress\x12\x17\n" +
 	"\aip_port\x18\x01 \x01(\tR\x06ipPort\x12\x10\n" +
-	"\x03mac\x18\x02 \x01(\fR\x03mac\"\x19\n" +
+	"\x03mac\x18\x02 \x01(\fR\x03mac\"\x9e\x01\n" +
 	"\x03Pin\x12\x12\n" +
-	"\x04name\x18\x01 \x01(\tR\x04name\"\xb8\x01\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1d\n" +
+	"\n" +
+	"active_low\x18\x02 \x01(\bR\tactiveLow\x12%\n" +
+	"\x04pull\x18\x03 \x01(\x0e2\x11.hilbench.v1.PullR\x04pull\x12!\n" +
+	"\fkernel_edges\x18\x04 \x01(\bR\vkernelEdges\x12\x1a\n" +
+	"\boptional\x18\x05 \x01(\bR\boptional\"\xb8\x01\n" +
 	"\aOutcome\x12\x14\n" +
 	"\x05error\x18\x01 \x01(\tR\x05error\x12'\n" +
 	"\x0frecords_dropped\x18\x02 \x01(\x04R\x0erecordsDropped\x12%\n" +
@@ -827,18 +964,25 @@ var file_hilbench_v1_task_proto_goTypes = []any{
 	(*Pin)(nil),           // 6: hilbench.v1.Pin
 	(*Outcome)(nil),       // 7: hilbench.v1.Outcome
 	(*Scheduling)(nil),    // 8: hilbench.v1.Scheduling
-	(*Ping)(nil),          // 9: hilbench.v1.Ping
-	(*Echo)(nil),          // 10: hilbench.v1.Echo
-	(*ProbeSender)(nil),   // 11: hilbench.v1.ProbeSender
-	(*ProbeReceiver)(nil), // 12: hilbench.v1.ProbeReceiver
-	(*PinEcho)(nil),       // 13: hilbench.v1.PinEcho
-	(*Ticker)(nil),        // 14: hilbench.v1.Ticker
-	(*Plant)(nil),         // 15: hilbench.v1.Plant
-	(*Controller)(nil),    // 16: hilbench.v1.Controller
-	(*PinController)(nil), // 17: hilbench.v1.PinController
-	(*Half)(nil),          // 18: hilbench.v1.Half
-	(*Flood)(nil),         // 19: hilbench.v1.Flood
-	(*Sink)(nil),          // 20: hilbench.v1.Sink
+	(*Markers)(nil),       // 9: hilbench.v1.Markers
+	(*Ping)(nil),          // 10: hilbench.v1.Ping
+	(*Echo)(nil),          // 11: hilbench.v1.Echo
+	(*ProbeSender)(nil),   // 12: hilbench.v1.ProbeSender
+	(*ProbeReceiver)(nil), // 13: hilbench.v1.ProbeReceiver
+	(*PinEcho)(nil),       // 14: hilbench.v1.PinEcho
+	(*Ticker)(nil),        // 15: hilbench.v1.Ticker
+	(*PinCosts)(nil),      // 16: hilbench.v1.PinCosts
+	(*Monitor)(nil),       // 17: hilbench.v1.Monitor
+	(*Pulser)(nil),        // 18: hilbench.v1.Pulser
+	(*Stimulus)(nil),      // 19: hilbench.v1.Stimulus
+	(*FramePulser)(nil),   // 20: hilbench.v1.FramePulser
+	(*Plant)(nil),         // 21: hilbench.v1.Plant
+	(*Controller)(nil),    // 22: hilbench.v1.Controller
+	(*PinController)(nil), // 23: hilbench.v1.PinController
+	(*Half)(nil),          // 24: hilbench.v1.Half
+	(*Flood)(nil),         // 25: hilbench.v1.Flood
+	(*Sink)(nil),          // 26: hilbench.v1.Sink
+	(Pull)(0),             // 27: hilbench.v1.Pull
 }
 var file_hilbench_v1_task_proto_depIdxs = []int32{
 	3,  // 0: hilbench.v1.Task.role:type_name -> hilbench.v1.Role
@@ -846,25 +990,32 @@ var file_hilbench_v1_task_proto_depIdxs = []int32{
 	6,  // 2: hilbench.v1.Task.inputs:type_name -> hilbench.v1.Pin
 	6,  // 3: hilbench.v1.Task.outputs:type_name -> hilbench.v1.Pin
 	8,  // 4: hilbench.v1.Task.scheduling:type_name -> hilbench.v1.Scheduling
-	9,  // 5: hilbench.v1.Role.ping:type_name -> hilbench.v1.Ping
-	10, // 6: hilbench.v1.Role.echo:type_name -> hilbench.v1.Echo
-	11, // 7: hilbench.v1.Role.probe_sender:type_name -> hilbench.v1.ProbeSender
-	12, // 8: hilbench.v1.Role.probe_receiver:type_name -> hilbench.v1.ProbeReceiver
-	13, // 9: hilbench.v1.Role.pin_echo:type_name -> hilbench.v1.PinEcho
-	14, // 10: hilbench.v1.Role.ticker:type_name -> hilbench.v1.Ticker
-	15, // 11: hilbench.v1.Role.plant:type_name -> hilbench.v1.Plant
-	16, // 12: hilbench.v1.Role.controller:type_name -> hilbench.v1.Controller
-	17, // 13: hilbench.v1.Role.pin_controller:type_name -> hilbench.v1.PinController
-	18, // 14: hilbench.v1.Role.half:type_name -> hilbench.v1.Half
-	19, // 15: hilbench.v1.Role.flood:type_name -> hilbench.v1.Flood
-	20, // 16: hilbench.v1.Role.sink:type_name -> hilbench.v1.Sink
-	0,  // 17: hilbench.v1.Link.kind:type_name -> hilbench.v1.LinkKind
-	1,  // 18: hilbench.v1.Link.stamps:type_name -> hilbench.v1.Stamps
-	19, // [19:19] is the sub-list for method output_type
-	19, // [19:19] is the sub-list for method input_type
-	19, // [19:19] is the sub-list for extension type_name
-	19, // [19:19] is the sub-list for extension extendee
-	0,  // [0:19] is the sub-list for field type_name
+	9,  // 5: hilbench.v1.Task.markers:type_name -> hilbench.v1.Markers
+	10, // 6: hilbench.v1.Role.ping:type_name -> hilbench.v1.Ping
+	11, // 7: hilbench.v1.Role.echo:type_name -> hilbench.v1.Echo
+	12, // 8: hilbench.v1.Role.probe_sender:type_name -> hilbench.v1.ProbeSender
+	13, // 9: hilbench.v1.Role.probe_receiver:type_name -> hilbench.v1.ProbeReceiver
+	14, // 10: hilbench.v1.Role.pin_echo:type_name -> hilbench.v1.PinEcho
+	15, // 11: hilbench.v1.Role.ticker:type_name -> hilbench.v1.Ticker
+	16, // 12: hilbench.v1.Role.pin_costs:type_name -> hilbench.v1.PinCosts
+	17, // 13: hilbench.v1.Role.monitor:type_name -> hilbench.v1.Monitor
+	18, // 14: hilbench.v1.Role.pulser:type_name -> hilbench.v1.Pulser
+	19, // 15: hilbench.v1.Role.stimulus:type_name -> hilbench.v1.Stimulus
+	20, // 16: hilbench.v1.Role.frame_pulser:type_name -> hilbench.v1.FramePulser
+	21, // 17: hilbench.v1.Role.plant:type_name -> hilbench.v1.Plant
+	22, // 18: hilbench.v1.Role.controller:type_name -> hilbench.v1.Controller
+	23, // 19: hilbench.v1.Role.pin_controller:type_name -> hilbench.v1.PinController
+	24, // 20: hilbench.v1.Role.half:type_name -> hilbench.v1.Half
+	25, // 21: hilbench.v1.Role.flood:type_name -> hilbench.v1.Flood
+	26, // 22: hilbench.v1.Role.sink:type_name -> hilbench.v1.Sink
+	0,  // 23: hilbench.v1.Link.kind:type_name -> hilbench.v1.LinkKind
+	1,  // 24: hilbench.v1.Link.stamps:type_name -> hilbench.v1.Stamps
+	27, // 25: hilbench.v1.Pin.pull:type_name -> hilbench.v1.Pull
+	26, // [26:26] is the sub-list for method output_type
+	26, // [26:26] is the sub-list for method input_type
+	26, // [26:26] is the sub-list for extension type_name
+	26, // [26:26] is the sub-list for extension extendee
+	0,  // [0:26] is the sub-list for field type_name
 }
 
 func init() { file_hilbench_v1_task_proto_init() }
@@ -876,6 +1027,7 @@ func file_hilbench_v1_task_proto_init() {
 	file_hilbench_v1_host_proto_init()
 	file_hilbench_v1_latency_proto_init()
 	file_hilbench_v1_load_proto_init()
+	file_hilbench_v1_probes_proto_init()
 	file_hilbench_v1_task_proto_msgTypes[1].OneofWrappers = []any{
 		(*Role_Ping)(nil),
 		(*Role_Echo)(nil),
@@ -883,6 +1035,11 @@ func file_hilbench_v1_task_proto_init() {
 		(*Role_ProbeReceiver)(nil),
 		(*Role_PinEcho)(nil),
 		(*Role_Ticker)(nil),
+		(*Role_PinCosts)(nil),
+		(*Role_Monitor)(nil),
+		(*Role_Pulser)(nil),
+		(*Role_Stimulus)(nil),
+		(*Role_FramePulser)(nil),
 		(*Role_Plant)(nil),
 		(*Role_Controller)(nil),
 		(*Role_PinController)(nil),
