@@ -7,6 +7,14 @@ type Rests struct {
 	Lap, Rest int64 // ns
 }
 
+// NewRests returns the timetable, or one that never rests where the two make none.
+func NewRests(lap, rest int64) Rests {
+	if rest <= 0 || rest >= lap {
+		return Rests{}
+	}
+	return Rests{Lap: lap, Rest: rest}
+}
+
 // Resume returns t if it lies outside a rest, and otherwise the end of that rest.
 func (r Rests) Resume(t int64) int64 {
 	if r.Rest > 0 && t%r.Lap >= r.Lap-r.Rest {

@@ -98,8 +98,10 @@ type NodeInfo struct {
 	RealtimeThrottled bool   `protobuf:"varint,11,opt,name=realtime_throttled,json=realtimeThrottled,proto3" json:"realtime_throttled,omitempty"`
 	Pid               int32  `protobuf:"varint,12,opt,name=pid,proto3" json:"pid,omitempty"`
 	Nics              []*Nic `protobuf:"bytes,13,rep,name=nics,proto3" json:"nics,omitempty"`
-	unknownFields     protoimpl.UnknownFields
-	sizeCache         protoimpl.SizeCache
+	// Whether the node may take a real-time priority.
+	RealtimeAllowed bool `protobuf:"varint,14,opt,name=realtime_allowed,json=realtimeAllowed,proto3" json:"realtime_allowed,omitempty"`
+	unknownFields   protoimpl.UnknownFields
+	sizeCache       protoimpl.SizeCache
 }
 
 func (x *NodeInfo) Reset() {
@@ -221,6 +223,13 @@ func (x *NodeInfo) GetNics() []*Nic {
 		return x.Nics
 	}
 	return nil
+}
+
+func (x *NodeInfo) GetRealtimeAllowed() bool {
+	if x != nil {
+		return x.RealtimeAllowed
+	}
+	return false
 }
 
 // Nic describes a network interface.
@@ -427,7 +436,7 @@ var File_hilbench_v1_host_proto protoreflect.FileDescriptor
 
 const file_hilbench_v1_host_proto_rawDesc = "" +
 	"\n" +
-	"\x16hilbench/v1/host.proto\x12\vhilbench.v1\"\xee\x02\n" +
+	"\x16hilbench/v1/host.proto\x12\vhilbench.v1\"\x99\x03\n" +
 	"\bNodeInfo\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1a\n" +
 	"\bhostname\x18\x02 \x01(\tR\bhostname\x12\x18\n" +
@@ -442,7 +451,8 @@ const file_hilbench_v1_host_proto_rawDesc = "" +
 	" \x03(\x05R\x05cores\x12-\n" +
 	"\x12realtime_throttled\x18\v \x01(\bR\x11realtimeThrottled\x12\x10\n" +
 	"\x03pid\x18\f \x01(\x05R\x03pid\x12$\n" +
-	"\x04nics\x18\r \x03(\v2\x10.hilbench.v1.NicR\x04nics\"\xe0\x01\n" +
+	"\x04nics\x18\r \x03(\v2\x10.hilbench.v1.NicR\x04nics\x12)\n" +
+	"\x10realtime_allowed\x18\x0e \x01(\bR\x0frealtimeAllowed\"\xe0\x01\n" +
 	"\x03Nic\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x16\n" +
 	"\x06driver\x18\x02 \x01(\tR\x06driver\x12\x1a\n" +

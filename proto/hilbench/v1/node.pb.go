@@ -446,9 +446,11 @@ type StreamResponse struct {
 	// The node's clock when this message was sent.
 	NowNs int64 `protobuf:"varint,3,opt,name=now_ns,json=nowNs,proto3" json:"now_ns,omitempty"`
 	// Set in the last message.
-	Outcome       *Outcome `protobuf:"bytes,4,opt,name=outcome,proto3" json:"outcome,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Outcome *Outcome `protobuf:"bytes,4,opt,name=outcome,proto3" json:"outcome,omitempty"`
+	// How many records have found the ring full so far.
+	RecordsDropped uint64 `protobuf:"varint,5,opt,name=records_dropped,json=recordsDropped,proto3" json:"records_dropped,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
 }
 
 func (x *StreamResponse) Reset() {
@@ -507,6 +509,13 @@ func (x *StreamResponse) GetOutcome() *Outcome {
 		return x.Outcome
 	}
 	return nil
+}
+
+func (x *StreamResponse) GetRecordsDropped() uint64 {
+	if x != nil {
+		return x.RecordsDropped
+	}
+	return 0
 }
 
 type StopRequest struct {
@@ -589,6 +598,59 @@ func (*StopResponse) Descriptor() ([]byte, []int) {
 	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{10}
 }
 
+// WorkerMessage is what a task's process tells its node. It never leaves the node.
+type WorkerMessage struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Prepared      *PrepareResponse       `protobuf:"bytes,1,opt,name=prepared,proto3" json:"prepared,omitempty"`
+	Outcome       *Outcome               `protobuf:"bytes,2,opt,name=outcome,proto3" json:"outcome,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *WorkerMessage) Reset() {
+	*x = WorkerMessage{}
+	mi := &file_hilbench_v1_node_proto_msgTypes[11]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *WorkerMessage) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*WorkerMessage) ProtoMessage() {}
+
+func (x *WorkerMessage) ProtoReflect() protoreflect.Message {
+	mi := &file_hilbench_v1_node_proto_msgTypes[11]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use WorkerMessage.ProtoReflect.Descriptor instead.
+func (*WorkerMessage) Descriptor() ([]byte, []int) {
+	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{11}
+}
+
+func (x *WorkerMessage) GetPrepared() *PrepareResponse {
+	if x != nil {
+		return x.Prepared
+	}
+	return nil
+}
+
+func (x *WorkerMessage) GetOutcome() *Outcome {
+	if x != nil {
+		return x.Outcome
+	}
+	return nil
+}
+
 var File_hilbench_v1_node_proto protoreflect.FileDescriptor
 
 const file_hilbench_v1_node_proto_rawDesc = "" +
@@ -618,16 +680,20 @@ const file_hilbench_v1_node_proto_rawDesc = "" +
 	"\x05peers\x18\x03 \x03(\v2\x14.hilbench.v1.AddressR\x05peers\"\x0f\n" +
 	"\rStartResponse\"(\n" +
 	"\rStreamRequest\x12\x17\n" +
-	"\atask_id\x18\x01 \x01(\x04R\x06taskId\"\x90\x01\n" +
+	"\atask_id\x18\x01 \x01(\x04R\x06taskId\"\xb9\x01\n" +
 	"\x0eStreamResponse\x12\x18\n" +
 	"\arecords\x18\x01 \x01(\fR\arecords\x12\x1d\n" +
 	"\n" +
 	"through_ns\x18\x02 \x01(\x03R\tthroughNs\x12\x15\n" +
 	"\x06now_ns\x18\x03 \x01(\x03R\x05nowNs\x12.\n" +
-	"\aoutcome\x18\x04 \x01(\v2\x14.hilbench.v1.OutcomeR\aoutcome\"&\n" +
+	"\aoutcome\x18\x04 \x01(\v2\x14.hilbench.v1.OutcomeR\aoutcome\x12'\n" +
+	"\x0frecords_dropped\x18\x05 \x01(\x04R\x0erecordsDropped\"&\n" +
 	"\vStopRequest\x12\x17\n" +
 	"\atask_id\x18\x01 \x01(\x04R\x06taskId\"\x0e\n" +
-	"\fStopResponse2\xde\x02\n" +
+	"\fStopResponse\"y\n" +
+	"\rWorkerMessage\x128\n" +
+	"\bprepared\x18\x01 \x01(\v2\x1c.hilbench.v1.PrepareResponseR\bprepared\x12.\n" +
+	"\aoutcome\x18\x02 \x01(\v2\x14.hilbench.v1.OutcomeR\aoutcome2\xde\x02\n" +
 	"\vNodeService\x12G\n" +
 	"\bDescribe\x12\x1c.hilbench.v1.DescribeRequest\x1a\x1d.hilbench.v1.DescribeResponse\x12D\n" +
 	"\aPrepare\x12\x1b.hilbench.v1.PrepareRequest\x1a\x1c.hilbench.v1.PrepareResponse\x12>\n" +
@@ -647,7 +713,7 @@ func file_hilbench_v1_node_proto_rawDescGZIP() []byte {
 	return file_hilbench_v1_node_proto_rawDescData
 }
 
-var file_hilbench_v1_node_proto_msgTypes = make([]protoimpl.MessageInfo, 11)
+var file_hilbench_v1_node_proto_msgTypes = make([]protoimpl.MessageInfo, 12)
 var file_hilbench_v1_node_proto_goTypes = []any{
 	(*DescribeRequest)(nil),  // 0: hilbench.v1.DescribeRequest
 	(*DescribeResponse)(nil), // 1: hilbench.v1.DescribeResponse
@@ -660,35 +726,38 @@ var file_hilbench_v1_node_proto_goTypes = []any{
 	(*StreamResponse)(nil),   // 8: hilbench.v1.StreamResponse
 	(*StopRequest)(nil),      // 9: hilbench.v1.StopRequest
 	(*StopResponse)(nil),     // 10: hilbench.v1.StopResponse
-	(*NodeInfo)(nil),         // 11: hilbench.v1.NodeInfo
-	(*Task)(nil),             // 12: hilbench.v1.Task
-	(*Address)(nil),          // 13: hilbench.v1.Address
-	(*Scheduling)(nil),       // 14: hilbench.v1.Scheduling
-	(*Outcome)(nil),          // 15: hilbench.v1.Outcome
+	(*WorkerMessage)(nil),    // 11: hilbench.v1.WorkerMessage
+	(*NodeInfo)(nil),         // 12: hilbench.v1.NodeInfo
+	(*Task)(nil),             // 13: hilbench.v1.Task
+	(*Address)(nil),          // 14: hilbench.v1.Address
+	(*Scheduling)(nil),       // 15: hilbench.v1.Scheduling
+	(*Outcome)(nil),          // 16: hilbench.v1.Outcome
 }
 var file_hilbench_v1_node_proto_depIdxs = []int32{
-	11, // 0: hilbench.v1.DescribeResponse.info:type_name -> hilbench.v1.NodeInfo
-	12, // 1: hilbench.v1.PrepareRequest.task:type_name -> hilbench.v1.Task
-	13, // 2: hilbench.v1.PrepareResponse.address:type_name -> hilbench.v1.Address
-	14, // 3: hilbench.v1.PrepareResponse.scheduling:type_name -> hilbench.v1.Scheduling
+	12, // 0: hilbench.v1.DescribeResponse.info:type_name -> hilbench.v1.NodeInfo
+	13, // 1: hilbench.v1.PrepareRequest.task:type_name -> hilbench.v1.Task
+	14, // 2: hilbench.v1.PrepareResponse.address:type_name -> hilbench.v1.Address
+	15, // 3: hilbench.v1.PrepareResponse.scheduling:type_name -> hilbench.v1.Scheduling
 	4,  // 4: hilbench.v1.PrepareResponse.details:type_name -> hilbench.v1.Detail
-	13, // 5: hilbench.v1.StartRequest.peers:type_name -> hilbench.v1.Address
-	15, // 6: hilbench.v1.StreamResponse.outcome:type_name -> hilbench.v1.Outcome
-	0,  // 7: hilbench.v1.NodeService.Describe:input_type -> hilbench.v1.DescribeRequest
-	2,  // 8: hilbench.v1.NodeService.Prepare:input_type -> hilbench.v1.PrepareRequest
-	5,  // 9: hilbench.v1.NodeService.Start:input_type -> hilbench.v1.StartRequest
-	7,  // 10: hilbench.v1.NodeService.Stream:input_type -> hilbench.v1.StreamRequest
-	9,  // 11: hilbench.v1.NodeService.Stop:input_type -> hilbench.v1.StopRequest
-	1,  // 12: hilbench.v1.NodeService.Describe:output_type -> hilbench.v1.DescribeResponse
-	3,  // 13: hilbench.v1.NodeService.Prepare:output_type -> hilbench.v1.PrepareResponse
-	6,  // 14: hilbench.v1.NodeService.Start:output_type -> hilbench.v1.StartResponse
-	8,  // 15: hilbench.v1.NodeService.Stream:output_type -> hilbench.v1.StreamResponse
-	10, // 16: hilbench.v1.NodeService.Stop:output_type -> hilbench.v1.StopResponse
-	12, // [12:17] is the sub-list for method output_type
-	7,  // [7:12] is the sub-list for method input_type
-	7,  // [7:7] is the sub-list for extension type_name
-	7,  // [7:7] is the sub-list for extension extendee
-	0,  // [0:7] is the sub-list for field type_name
+	14, // 5: hilbench.v1.StartRequest.peers:type_name -> hilbench.v1.Address
+	16, // 6: hilbench.v1.StreamResponse.outcome:type_name -> hilbench.v1.Outcome
+	3,  // 7: hilbench.v1.WorkerMessage.prepared:type_name -> hilbench.v1.PrepareResponse
+	16, // 8: hilbench.v1.WorkerMessage.outcome:type_name -> hilbench.v1.Outcome
+	0,  // 9: hilbench.v1.NodeService.Describe:input_type -> hilbench.v1.DescribeRequest
+	2,  // 10: hilbench.v1.NodeService.Prepare:input_type -> hilbench.v1.PrepareRequest
+	5,  // 11: hilbench.v1.NodeService.Start:input_type -> hilbench.v1.StartRequest
+	7,  // 12: hilbench.v1.NodeService.Stream:input_type -> hilbench.v1.StreamRequest
+	9,  // 13: hilbench.v1.NodeService.Stop:input_type -> hilbench.v1.StopRequest
+	1,  // 14: hilbench.v1.NodeService.Describe:output_type -> hilbench.v1.DescribeResponse
+	3,  // 15: hilbench.v1.NodeService.Prepare:output_type -> hilbench.v1.PrepareResponse
+	6,  // 16: hilbench.v1.NodeService.Start:output_type -> hilbench.v1.StartResponse
+	8,  // 17: hilbench.v1.NodeService.Stream:output_type -> hilbench.v1.StreamResponse
+	10, // 18: hilbench.v1.NodeService.Stop:output_type -> hilbench.v1.StopResponse
+	14, // [14:19] is the sub-list for method output_type
+	9,  // [9:14] is the sub-list for method input_type
+	9,  // [9:9] is the sub-list for extension type_name
+	9,  // [9:9] is the sub-list for extension extendee
+	0,  // [0:9] is the sub-list for field type_name
 }
 
 func init() { file_hilbench_v1_node_proto_init() }
@@ -704,7 +773,7 @@ func file_hilbench_v1_node_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_hilbench_v1_node_proto_rawDesc), len(file_hilbench_v1_node_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   11,
+			NumMessages:   12,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

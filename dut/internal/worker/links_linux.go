@@ -1,0 +1,31 @@
+package worker
+
+import (
+	"errors"
+	"fmt"
+	"net"
+
+	"github.com/hilbench/hilbench/dut/internal/link"
+	"github.com/hilbench/hilbench/dut/internal/link/ethernet"
+	"github.com/hilbench/hilbench/dut/internal/link/udp"
+	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
+)
+
+// openLink is the table of links.
+func openLink(config *pb.Link) (link.Link, error) {
+	nic, err := net.InterfaceByName(config.GetInterface())
+	if err != nil {
+		return nil, fmt.Errorf("there is no interface %q", config.GetInterface())
+	}
+	if nic.Flags&net.FlagUp == 0 {
+		return nil, fmt.Errorf("interface %s is down (ip link set %[1]s up)", nic.Name)
+	}
+	switch config.GetKind() {
+	case pb.LinkKind_LINK_KIND_UDP, pb.LinkKind_LINK_KIND_UDP6:
+		return udp.Open(config, nic)
+	case pb.LinkKind_LINK_KIND_ETHERNET:
+		return ethernet.Open(config, nic)
+	default:
+		return nil, errors.New("this node does not know the link; run one version of benchctl everywhere")
+	}
+}
