@@ -1,0 +1,58 @@
+// Package bench is the coordinator: it runs a suite on a rig, and leaves a run
+// folder for package reports to read.
+package bench
+
+import (
+	"time"
+
+	"github.com/hilbench/hilbench/bench/internal/rig/local"
+	"github.com/hilbench/hilbench/dut"
+)
+
+// RunHelper must be the first call of a program that runs suites on the local
+// rig, which starts that program again for each of its processes. It returns
+// at once, unless this process is one of those; then it does its work and exits.
+func RunHelper() {
+	local.RunHelper()
+	dut.RunHelper()
+}
+
+// Options says what to run, and where.
+type Options struct {
+	// Suite is the name of a built-in suite, or a file.
+	Suite string
+	// Rig is "local" (the default) or "sim".
+	Rig string
+	// Out is the run folder, which must be new or empty. The default is a new one under runs/.
+	Out string
+	// Only names the steps to run; empty means all.
+	Only []string
+	// Set holds KEY=VALUE pairs that override a key in every chosen step.
+	Set []string
+	// Labels holds KEY=VALUE pairs that every series will carry.
+	Labels []string
+	Seed   uint64
+
+	// Progress and Warn, where set, are called from Run's goroutine. They should be quick.
+	Progress func(Progress)
+	Warn     func(step, text string)
+}
+
+// Progress is how far a run has come.
+type Progress struct {
+	Step string
+	// Case describes the case that is running, as in "device=hub size=64".
+	Case string
+	// Part counts the run's rounds from 1, up to Parts.
+	Part, Parts int
+	// Elapsed is real time. Remaining is an estimate, and 0 where there is none.
+	Elapsed, Remaining time.Duration
+}
+
+// InputError is a fault in what the user gave. Nothing was measured.
+type InputError struct{ Err error }
+
+func (e *InputError) Error() string { return e.Err.Error() }
+
+// Unwrap returns the cause.
+func (e *InputError) Unwrap() error { return e.Err }

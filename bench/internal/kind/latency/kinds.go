@@ -1,0 +1,31 @@
+// Package latency holds the kinds that time clocks, probes and frames.
+package latency
+
+import (
+	"github.com/hilbench/hilbench/bench/internal/suite"
+)
+
+// The metrics of these kinds.
+const (
+	metricClockRead    = "clock_read"
+	metricReleaseError = "release_error"
+	metricProbeOneWay  = "probe_one_way"
+	metricHandshake    = "handshake"
+	metricOneWay       = "one_way"
+	metricOneWayRaw    = "one_way_raw"
+	metricRoundTrip    = "round_trip"
+	metricReflector    = "reflector"
+	metricRoundTripNet = "round_trip_net"
+	metricTransmit     = "transmit"
+)
+
+// Kinds returns the kinds.
+func Kinds() []suite.Kind {
+	return []suite.Kind{
+		{Name: "clock", New: newClock, Metrics: []string{metricReleaseError, metricClockRead}},
+		{Name: "probe", New: newProbe, Metrics: []string{metricProbeOneWay, metricHandshake, metricClockRead}},
+		{Name: "one-way", New: newOneWay, Metrics: []string{metricOneWay, metricOneWayRaw, metricReleaseError, metricProbeOneWay, metricHandshake, metricClockRead}},
+		{Name: "round-trip", New: newRoundTrip, Metrics: []string{metricRoundTrip, metricRoundTripNet, metricReflector, metricReleaseError}},
+		{Name: "transmit", New: newTransmit, Metrics: []string{metricTransmit, metricReleaseError}},
+	}
+}

@@ -1,0 +1,154 @@
+package latency
+
+import (
+	"context"
+
+	"github.com/hilbench/hilbench/bench/internal/join"
+	"github.com/hilbench/hilbench/bench/internal/kind"
+	"github.com/hilbench/hilbench/bench/internal/rig"
+	"github.com/hilbench/hilbench/bench/internal/suite"
+	"github.com/hilbench/hilbench/internal/stamp"
+	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
+	"github.com/hilbench/hilbench/reports/runfolder"
+)
+
+// OneWay holds the keys of kind one-way.
+type OneWay struct {
+	Frames
+	Method string `key:"method" oneof:"probe,same-clock,shared-clock"`
+	Wiring
+}
+
+func newOneWay() suite.Params {
+	return &OneWay{Frames: defaultFrames(), Method: kind.MethodProbe, Wiring: defaultWiring()}
+}
+
+// Check validates the keys.
+func (o *OneWay) Check() error {
+	if err := o.check(); err != nil {
+		return err
+	}
+	return o.Frames.Check()
+}
+
+// Plan resolves the route, and finds what the method needs.
+func (o *OneWay) Plan(layout rig.Layout, earlier []kind.Plan) (kind.Plan, error) {
+	t, err := o.resolve(layout)
+	if err != nil {
+		return kind.Plan{}, err
+	}
+	if o.Method != kind.MethodProbe {
+		if !layout.OneClock {
+			return kind.Plan{}, kind.Lacks("method", "a clock that both nodes share (use method: probe, or kind: round-trip)")
+		}
+		// Back to back, the sender needs an answer to know when to go on.
+		return t.plan(&pinging{traffic: t, answered: t.Interval == 0, columns: sameClockColumns}), nil
+	}
+	wires, err := findProbe(layout, t.route.Ends, o.Wiring, "method")
+	m := &probing{traffic: t, calibration: &calibration{probe: wires, waiting: o.Waiting}}
+	for _, plan := range earlier {
+		if other, ok := plan.Measurement.(*probing); ok && other.calibration.serves(wires, o.Waiting) {
+			m.calibration = other.calibration
+			break
+		}
+	}
+	return t.plan(m), err
+}
+
+// departure returns the slot of the stamp that a frame's time counts from.
+func (t traffic) departure(m *sampler) int {
+	if t.stamped() {
+		return m.await(sender, pb.Point_POINT_LEFT)
+	}
+	return released
+}
+
+func sameClockColumns(t traffic, m *sampler) {
+	out := t.departure(m)
+	m.arrival = m.await(receiver, pb.Point_POINT_RECEIVED)
+	from, to := t.points()
+	m.column(metricOneWay, t.route.Method(), "from "+from+" to "+to+", on one clock", func(row *join.Row) runfolder.Sample {
+		s := m.span(row, out, m.arrival)
+		if s.Flags.HasValue() {
+			s.Value = m.start.Common(receiver, row.Value(m.arrival)) - m.start.Common(sender, row.Value(out))
+		}
+		return lateAfter(int64(t.Timeout), s)
+	})
+}
+
+// probing measures by the edge that the receiver raises:
+//
+//	one-way = T2 − T1 − clock read − the receiver's stamp-to-pin time − probe one-way
+type probing struct {
+	traffic
+	calibration *calibration
+	sampler     *sampler
+	pairing     pairing
+}
+
+func (p *probing) Measure(ctx context.Context, s *kind.Session, part kind.Part) error {
+	schedule := p.schedule(part)
+	if schedule == nil {
+		return nil
+	}
+	if err := p.calibration.ensure(ctx, s, part); err != nil {
+		return err
+	}
+	if p.sampler == nil {
+		p.sampler = newSampler(s, p.horizon())
+		p.addColumns(p.sampler)
+	}
+	p.pairing = pairing{}
+	token := s.Random.Uint32()
+	return p.sampler.run(ctx, part, p.calibration.connect(p.pair(schedule,
+		&pb.Role{Role: &pb.Role_ProbeSender{ProbeSender: &pb.ProbeSender{
+			Schedule: schedule, PayloadBytes: p.payload, Token: token, TimeoutNs: int64(p.Timeout), SettleNs: int64(p.calibration.Settle)}}},
+		&pb.Role{Role: &pb.Role_ProbeReceiver{ProbeReceiver: &pb.ProbeReceiver{Token: token}}})))
+}
+
+func (p *probing) addColumns(m *sampler) {
+	out := p.departure(m)
+	m.arrival, m.skipped = m.await(receiver, pb.Point_POINT_RECEIVED), m.accept(sender, pb.Point_POINT_SKIPPED)
+	edge, raised := m.await(sender, pb.Point_POINT_EDGE), m.await(receiver, pb.Point_POINT_RAISED)
+	seen, made := m.accept(sender, pb.Point_POINT_HANDSHAKE), m.accept(receiver, pb.Point_POINT_HANDSHAKE)
+	m.each = func(row *join.Row) { p.pairing.judge(row.Has(seen) && row.Has(made), row.Value(seen)-row.Value(made)) }
+
+	// A handshake's two directions can differ, by at most all of it.
+	m.uncertainty = &p.calibration.oneWay
+	cost := p.calibration.oneWay
+	if !p.stamped() { // the read that gave T1 ends before the send call begins
+		cost += p.calibration.clockRead
+	}
+	raw := func(row *join.Row) runfolder.Sample {
+		if timedOut := row.Flags(edge)&stamp.TimedOut != 0; !row.Has(m.arrival) || !timedOut && !p.pairing.sound {
+			return m.absent(row)
+		}
+		return m.span(row, out, edge)
+	}
+	from, to := p.points()
+	m.column(metricOneWay, kind.MethodProbe, "from "+from+" to "+to+", by probe feedback with its calibration taken out", func(row *join.Row) runfolder.Sample {
+		s := raw(row)
+		if s.Flags&runfolder.LowerBound == 0 {
+			s = less(s, m.span(row, m.arrival, raised))
+		}
+		return less(s, runfolder.Sample{Value: cost})
+	})
+	m.column(metricOneWayRaw, kind.MethodProbe, "from "+from+" to the probe's edge, with nothing taken out", raw)
+	m.releaseError(&p.Pacing, "the send call")
+}
+
+// pairing tells whether an edge belongs to the frame that it was recorded
+// for. Both ends count their handshakes. Where the receiver is ahead, the
+// edge was an earlier frame's. Where the sender gains one, it took a glitch
+// for an edge, and stays that much ahead.
+type pairing struct {
+	lead  int64
+	sound bool
+}
+
+func (p *pairing) judge(counted bool, lead int64) {
+	p.sound = counted && lead == p.lead
+	if counted {
+		p.lead = max(p.lead, lead)
+	}
+}

@@ -1,0 +1,70 @@
+package latency
+
+import (
+	"context"
+
+	"github.com/hilbench/hilbench/bench/internal/join"
+	"github.com/hilbench/hilbench/bench/internal/kind"
+	"github.com/hilbench/hilbench/bench/internal/rig"
+	"github.com/hilbench/hilbench/bench/internal/suite"
+	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
+	"github.com/hilbench/hilbench/reports/runfolder"
+)
+
+// RoundTrip holds the keys of kind round-trip: the second node sends each frame back.
+type RoundTrip struct{ Frames }
+
+func newRoundTrip() suite.Params { return &RoundTrip{defaultFrames()} }
+
+// Plan resolves the route.
+func (r *RoundTrip) Plan(layout rig.Layout, _ []kind.Plan) (kind.Plan, error) {
+	t, err := r.resolve(layout)
+	return t.plan(&pinging{traffic: t, answered: true, columns: roundTripColumns}), err
+}
+
+// pinging measures with a Ping and an Echo.
+type pinging struct {
+	traffic
+	answered bool
+	columns  func(traffic, *sampler)
+	sampler  *sampler
+}
+
+func (p *pinging) Measure(ctx context.Context, s *kind.Session, part kind.Part) error {
+	schedule := p.schedule(part)
+	if schedule == nil {
+		return nil
+	}
+	if p.sampler == nil {
+		p.sampler = newSampler(s, p.horizon())
+		p.columns(p.traffic, p.sampler)
+		p.sampler.releaseError(&p.Pacing, "the send call")
+	}
+	return p.sampler.run(ctx, part, p.pingEcho(s, schedule, p.answered))
+}
+
+func roundTripColumns(t traffic, m *sampler) {
+	m.arrival = m.await(sender, pb.Point_POINT_RECEIVED)
+	reflected, answered := m.await(receiver, pb.Point_POINT_RECEIVED), m.await(receiver, pb.Point_POINT_SENT)
+	out, back := released, answered
+	if t.stamped() {
+		out, back = m.await(sender, pb.Point_POINT_LEFT), m.await(receiver, pb.Point_POINT_LEFT)
+	}
+	from, to := t.points()
+	method, timeout := t.route.Method(), int64(t.Timeout)
+
+	m.column(metricRoundTrip, method, "from "+from+" to "+to+" for the answer, on the sender", func(row *join.Row) runfolder.Sample {
+		s := m.span(row, out, m.arrival)
+		if s.Flags.HasValue() { // a stall that held up the reply is in the round trip too
+			s.Flags |= qualifiers(row.Flags(answered)) & runfolder.Stalled
+		}
+		return lateAfter(timeout, s)
+	})
+	// Two durations, each on one clock, so the offset between the clocks does not matter.
+	m.column(metricRoundTripNet, method, "the round trip less the reflector's own time", func(row *join.Row) runfolder.Sample {
+		return less(m.span(row, out, m.arrival), m.span(row, reflected, back))
+	})
+	m.column(metricReflector, method, "from "+to+" to "+from+", on the reflector", func(row *join.Row) runfolder.Sample {
+		return m.span(row, reflected, back)
+	})
+}

@@ -1,0 +1,108 @@
+package kind
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+
+	"github.com/hilbench/hilbench/bench/internal/rig"
+	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
+	"github.com/hilbench/hilbench/reports/runfolder"
+)
+
+// The methods that a series can name.
+const (
+	MethodSameClock      = "same-clock"
+	MethodProbe          = "probe"
+	MethodKernelStamps   = "kernel-stamps"
+	MethodHardwareStamps = "hardware-stamps"
+	MethodSimulated      = "simulated"
+)
+
+// Run is what all sessions of a run share.
+type Run struct {
+	Rig    rig.Rig
+	Folder *runfolder.Writer
+	// Tick is called whenever records have come.
+	Tick func()
+	// Warned is called once for each different warning.
+	Warned func(*pb.Warning)
+
+	warned map[[2]string]bool
+}
+
+// Warn stores a warning, unless the step has had it before. An empty step means the whole run.
+func (r *Run) Warn(warning *pb.Warning) {
+	key := [2]string{warning.GetStep(), warning.GetText()}
+	if r.warned[key] {
+		return
+	}
+	if r.warned == nil {
+		r.warned = map[[2]string]bool{}
+	}
+	r.warned[key] = true
+	r.Folder.Warn(warning)
+	r.Warned(warning)
+}
+
+// Session is a case's access to the rig and the run folder.
+type Session struct {
+	*Run
+	Step   string
+	Labels []*pb.Label
+	// Random is seeded from the run's seed and the case, so --only does not change a case's draws.
+	Random *rand.Rand
+}
+
+// Series declares nothing yet: it returns a series of this case, for runfolder.Writer.NewTable.
+func (s *Session) Series(metric, method, spans string) *pb.Series {
+	if s.Rig.Layout().Simulated {
+		method = MethodSimulated
+	}
+	return &pb.Series{Step: s.Step, Labels: s.Labels, Metric: metric, Method: method, Spans: spans}
+}
+
+// Warnf stores a warning about this step.
+func (s *Session) Warnf(effect pb.Effect, format string, args ...any) {
+	s.Warn(&pb.Warning{Step: s.Step, Effect: effect, Text: fmt.Sprintf(format, args...)})
+}
+
+// Round runs one round, stores how it was run, and flushes the run folder as
+// results come. The outcomes can be incomplete where there is an error.
+func (s *Session) Round(ctx context.Context, part Part, round rig.Round, collector rig.Collector) ([]*pb.Outcome, error) {
+	round.Seed = s.Random.Uint64()
+	outcomes, err := s.Rig.Run(ctx, round, &storing{collector, s, part})
+	for i, outcome := range outcomes {
+		for _, text := range outcome.GetWarnings() {
+			s.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "node %s: %s", round.Tasks[i].Node, text)
+		}
+		if outcome.GetRecordsDropped() > 0 {
+			s.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "node %s made records faster than they could be carried away; the samples without them count as dropped", round.Tasks[i].Node)
+		}
+	}
+	return outcomes, err
+}
+
+// storing does for a collector what every kind needs done.
+type storing struct {
+	collector rig.Collector
+	session   *Session
+	part      Part
+}
+
+func (c *storing) Begin(start rig.Start) {
+	s := c.session
+	s.Folder.Round(&pb.RoundSetup{Step: s.Step, Labels: s.Labels, Repeat: uint32(c.part.Repeat), Round: uint32(c.part.Round), StartNs: start.At, Roles: start.Roles})
+	for _, text := range start.Warnings {
+		s.Warn(&pb.Warning{Text: text})
+	}
+	c.collector.Begin(start)
+}
+
+func (c *storing) Collect(chunk rig.Chunk) error {
+	if err := c.collector.Collect(chunk); err != nil {
+		return err
+	}
+	c.session.Tick()
+	return c.session.Folder.Flush()
+}

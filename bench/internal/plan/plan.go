@@ -1,0 +1,133 @@
+// Package plan fits a suite to a rig, and puts its rounds in order.
+package plan
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hilbench/hilbench/bench/internal/kind"
+	"github.com/hilbench/hilbench/bench/internal/rig"
+	"github.com/hilbench/hilbench/bench/internal/suite"
+	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
+)
+
+const deviceLabel = "device"
+
+// Plan is a suite that is ready to run.
+type Plan struct {
+	Steps []Step
+	// Warnings say what was left out, and why.
+	Warnings []*pb.Warning
+}
+
+// Step is a step with the cases that the rig can run.
+type Step struct {
+	suite.Step
+	Planned []*Case
+}
+
+// Case is a planned case.
+type Case struct {
+	kind.Plan
+	Step             string
+	Labels, Settings []*pb.Label
+}
+
+// New plans every case. One that needs what the rig lacks is an error, unless
+// its step is optional or the rig is a stand-in; then it is left out.
+func New(s *suite.Suite, layout rig.Layout) (*Plan, error) {
+	p := &Plan{}
+	var lacking error
+	for _, step := range s.Steps {
+		planned := Step{Step: step}
+		var earlier []kind.Plan
+		for _, c := range step.Cases {
+			plan, err := c.Params.(kind.Params).Plan(layout, earlier)
+			switch {
+			case errors.Is(err, kind.ErrLacks) && (step.Optional || layout.StandIn):
+				lacking = c.Locate(err)
+				p.leaveOut(step, err)
+			case err != nil:
+				return nil, c.Locate(err)
+			case planned.add(&Case{plan, step.Name, withDevice(c.Labels, plan.Device), withDevice(c.Settings, plan.Device)}, layout.StandIn):
+				earlier = append(earlier, plan)
+			}
+		}
+		if len(planned.Planned) > 0 {
+			p.Steps = append(p.Steps, planned)
+		}
+	}
+	if len(p.Steps) == 0 {
+		return nil, fmt.Errorf("no step can run: %w", lacking)
+	}
+	return p, nil
+}
+
+// add drops a case that has become another's twin, as those of different devices do on a stand-in.
+func (s *Step) add(c *Case, standIn bool) bool {
+	if standIn && slices.ContainsFunc(s.Planned, func(other *Case) bool { return other.String() == c.String() }) {
+		return false
+	}
+	s.Planned = append(s.Planned, c)
+	return true
+}
+
+// leaveOut warns. Limits that were not checked must not pass.
+func (p *Plan) leaveOut(step suite.Step, why error) {
+	warning := &pb.Warning{Step: step.Name, Text: "left out: " + why.Error()}
+	if len(step.Limits) > 0 {
+		warning.Effect = pb.Effect_EFFECT_INCONCLUSIVE
+	}
+	p.Warnings = append(p.Warnings, warning)
+}
+
+// withDevice returns labels that name the path which is really used.
+func withDevice(labels []*pb.Label, device string) []*pb.Label {
+	labels = slices.Clone(labels)
+	for i, label := range labels {
+		if label.GetKey() == deviceLabel && device != "" {
+			labels[i] = &pb.Label{Key: deviceLabel, Value: device}
+		}
+	}
+	return labels
+}
+
+// String describes the case by its labels.
+func (c *Case) String() string { return c.describe("") }
+
+func (c *Case) describe(without string) string {
+	var pairs []string
+	for _, label := range c.Labels {
+		if label.GetKey() != without {
+			pairs = append(pairs, label.GetKey()+"="+label.GetValue())
+		}
+	}
+	return strings.Join(pairs, " ")
+}
+
+// Nodes lists the nodes that the plan uses.
+func (p *Plan) Nodes() []string {
+	var nodes []string
+	for _, step := range p.Steps {
+		for _, c := range step.Planned {
+			nodes = append(nodes, c.Nodes...)
+		}
+	}
+	slices.Sort(nodes)
+	return slices.Compact(nodes)
+}
+
+// Resolved returns the steps as the manifest stores them.
+func (p *Plan) Resolved() []*pb.Step {
+	var steps []*pb.Step
+	for _, step := range p.Steps {
+		stored := &pb.Step{Name: step.Name, Kind: step.Kind, Limits: step.Limits}
+		for _, c := range step.Planned {
+			stored.Cases = append(stored.Cases, &pb.Case{Labels: c.Labels, Settings: c.Settings})
+		}
+		steps = append(steps, stored)
+	}
+	return steps
+}

@@ -1,0 +1,103 @@
+package rig
+
+import (
+	"slices"
+	"strconv"
+
+	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
+)
+
+// Layout is what a rig has. It is known before anything starts, so that a
+// suite can be checked against it.
+type Layout struct {
+	Name string
+	// Nodes, with the two that steps use by default first.
+	Nodes []string
+	Paths []Path
+	Wires []Wire
+	// Simulated says that no figure of this rig is a measurement.
+	Simulated bool
+	// OneClock says that the stamps of all nodes can be brought onto one clock exactly.
+	OneClock bool
+	// StandIn says that the rig could not be built, and that its only path stands in for every device.
+	StandIn bool
+	// Notes tell a reader what the rig's figures mean.
+	Notes []string
+}
+
+// Path is a way between nodes. Steps choose one as their device.
+type Path struct {
+	Name string
+	// Ports, with the two that steps use by default first.
+	Ports []Port
+	MTU   int
+	// RateBps is 0 where it is unknown.
+	RateBps int64
+	// Virtual says that the path is software, and has no wire time.
+	Virtual bool
+	// OnlyIP says that raw frames cannot be sent on it.
+	OnlyIP bool
+}
+
+// Port is where a node joins a path.
+type Port struct {
+	Node      string
+	Interface string
+}
+
+// Wire joins an output pin of one node to an input pin of another.
+type Wire struct {
+	From, To      string
+	Output, Input *pb.Pin
+}
+
+// Devices names the paths.
+func (l Layout) Devices() []string {
+	names := make([]string, len(l.Paths))
+	for i, path := range l.Paths {
+		names[i] = path.Name
+	}
+	return names
+}
+
+// Path finds the path that a step's device means.
+func (l Layout) Path(device string) (Path, bool) {
+	i := slices.IndexFunc(l.Paths, func(p Path) bool { return p.Name == device || l.StandIn })
+	if i < 0 {
+		return Path{}, false
+	}
+	return l.Paths[i], true
+}
+
+// Wire finds the first wire from one node to another.
+func (l Layout) Wire(from, to string) (Wire, bool) {
+	i := slices.IndexFunc(l.Wires, func(w Wire) bool { return w.From == from && w.To == to })
+	if i < 0 {
+		return Wire{}, false
+	}
+	return l.Wires[i], true
+}
+
+// Port finds a node's first port on the path.
+func (p Path) Port(node string) (Port, bool) {
+	i := slices.IndexFunc(p.Ports, func(port Port) bool { return port.Node == node })
+	if i < 0 {
+		return Port{}, false
+	}
+	return p.Ports[i], true
+}
+
+// SharedWires wires every node to every other, as the local and the simulated
+// rig are: node i drives the line "wire:i", and any node can read it.
+func SharedWires(nodes []string) []Wire {
+	var wires []Wire
+	for i, from := range nodes {
+		pin := &pb.Pin{Name: "wire:" + strconv.Itoa(i)}
+		for _, to := range nodes {
+			if to != from {
+				wires = append(wires, Wire{From: from, To: to, Output: pin, Input: pin})
+			}
+		}
+	}
+	return wires
+}

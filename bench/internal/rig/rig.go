@@ -1,0 +1,99 @@
+// Package rig is the contract between the coordinator and the places where
+// roles run: this host, a rack, or the simulator.
+package rig
+
+import (
+	"context"
+
+	"github.com/hilbench/hilbench/internal/stamp"
+	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
+)
+
+// Rig runs rounds.
+type Rig interface {
+	// Layout can change in Open, and not after.
+	Layout() Layout
+	// Open starts or reaches at least the nodes named.
+	Open(ctx context.Context, nodes []string) (Opened, error)
+	// Run runs one round. When ctx ends or a node fails, it still delivers
+	// what was recorded, and then returns the cause.
+	Run(ctx context.Context, round Round, collector Collector) ([]*pb.Outcome, error)
+	// Elapsed is the rig's time since Open, in ns.
+	Elapsed() int64
+	// Close leaves nothing running.
+	Close() error
+}
+
+// Opened is what a rig found when it was opened.
+type Opened struct {
+	Nodes    []*pb.NodeInfo
+	Warnings []string
+}
+
+// Round is a set of roles that start together. It ends when all have
+// finished, or Linger after all that lead have.
+type Round struct {
+	Device string
+	Tasks  []Task
+	Linger int64 // ns
+	Seed   uint64
+	// Period is the usual time between a role's timers, in ns; 0 for back to back.
+	Period int64
+	// CanRest says that the roles release nothing during a rest: see role.Env.
+	CanRest bool
+	// Wait is the user's choice; unspecified leaves it to the cores at hand.
+	Wait pb.Wait
+}
+
+// Task places a role on a node.
+type Task struct {
+	Node string
+	// Task has no scheduling or seed; the rig sets them.
+	Task *pb.Task
+	// Peers are places in Round.Tasks.
+	Peers []int
+	// Leads marks a role that ends by itself. It is never started before the others are ready.
+	Leads bool
+}
+
+// Collector takes a round's records. Its methods are called one at a time.
+type Collector interface {
+	// Begin is called once, before any chunk.
+	Begin(start Start)
+	Collect(chunk Chunk) error
+}
+
+// Start tells how a round began.
+type Start struct {
+	// At is in ns since the rig was opened.
+	At int64
+	// Clocks holds each task's own clock at that instant. Between hosts it is
+	// good enough to place a sample in time, and no better.
+	Clocks []int64
+	// Common brings a task's stamp onto the one clock. It is nil unless Layout.OneClock.
+	Common   func(task int, stamp int64) int64
+	Roles    []*pb.RoleSetup
+	Warnings []string
+}
+
+// Chunk is some of one task's records. Each task sends one at least twice a second.
+type Chunk struct {
+	Task int
+	// Records are valid until Collect returns.
+	Records stamp.Block
+	// Through says that all which the task recorded in so many ns since the start has now come.
+	Through int64
+	// Dropped counts the task's records so far that found its ring full.
+	Dropped uint64
+	// Finished marks the last chunk of a task that ended without an error.
+	Finished bool
+}
+
+// RoleName returns the name of a task's role, such as "ping".
+func RoleName(task *pb.Task) string {
+	role := task.GetRole().ProtoReflect()
+	if field := role.WhichOneof(role.Descriptor().Oneofs().Get(0)); field != nil {
+		return string(field.Name())
+	}
+	return ""
+}

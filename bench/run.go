@@ -1,0 +1,113 @@
+package bench
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"hash/fnv"
+	"math/rand/v2"
+
+	"github.com/hilbench/hilbench/bench/internal/kind"
+	"github.com/hilbench/hilbench/bench/internal/plan"
+	"github.com/hilbench/hilbench/bench/internal/rig"
+	"github.com/hilbench/hilbench/bench/internal/suite"
+	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
+	"github.com/hilbench/hilbench/reports/runfolder"
+)
+
+// Run runs a suite, and returns its run folder. Bad input is an *InputError,
+// found before anything starts. Where the run is interrupted through ctx or
+// the bench fails, the folder, if it is named, holds all that was measured.
+func Run(ctx context.Context, options Options) (folder string, err error) {
+	j, err := newJob(options)
+	if err != nil {
+		return "", &InputError{err}
+	}
+	defer func() { err = cmp.Or(err, j.rig.Close()) }()
+	opened, err := j.rig.Open(ctx, j.plan.Nodes())
+	if err != nil {
+		return "", cmp.Or(context.Cause(ctx), err)
+	}
+	// The rig may have turned out to offer less than it promised.
+	if j.plan, err = plan.New(j.suite, j.rig.Layout()); err != nil {
+		for _, text := range opened.Warnings {
+			j.warned(&pb.Warning{Text: text})
+		}
+		return "", err
+	}
+	folder, writer, err := j.createFolder(opened)
+	if err != nil {
+		return "", err
+	}
+	err = j.measure(ctx, writer, opened)
+	end := &pb.End{Ending: pb.Ending_ENDING_COMPLETE, DurationNs: j.rig.Elapsed()}
+	switch {
+	case err != nil && ctx.Err() != nil:
+		end.Ending = pb.Ending_ENDING_INTERRUPTED
+	case err != nil:
+		end.Ending, end.Cause = pb.Ending_ENDING_FAILED, err.Error()
+	}
+	return folder, cmp.Or(err, writer.Close(end))
+}
+
+// job is a run whose input has been checked.
+type job struct {
+	Options
+	rig    rig.Rig
+	suite  *suite.Suite
+	plan   *plan.Plan
+	labels []*pb.Label
+}
+
+func newJob(options Options) (j *job, err error) {
+	j = &job{Options: options}
+	if j.rig, err = findRig(options.Rig); err != nil {
+		return nil, err
+	}
+	source, err := readSuite(options.Suite)
+	if err != nil {
+		return nil, err
+	}
+	layout := j.rig.Layout()
+	j.suite, err = suite.Load(options.Suite, source, suite.Options{Kinds: kinds(), Devices: layout.Devices(), Only: options.Only, Set: options.Set})
+	if err != nil {
+		return nil, err
+	}
+	if j.plan, err = plan.New(j.suite, layout); err != nil {
+		return nil, err
+	}
+	if j.labels, err = parseLabels(options.Labels, j.plan); err != nil {
+		return nil, err
+	}
+	return j, checkOut(options.Out)
+}
+
+func (j *job) warned(warning *pb.Warning) {
+	if j.Warn != nil {
+		j.Warn(warning.GetStep(), warning.GetText())
+	}
+}
+
+func (j *job) measure(ctx context.Context, writer *runfolder.Writer, opened rig.Opened) error {
+	progress := newProgress(j.plan, j.rig.Layout().Simulated, j.Progress)
+	run := &kind.Run{Rig: j.rig, Folder: writer, Tick: progress.report, Warned: j.warned}
+	for _, text := range opened.Warnings {
+		run.Warn(&pb.Warning{Text: text})
+	}
+	for _, warning := range j.plan.Warnings {
+		run.Warn(warning)
+	}
+	sessions := map[*plan.Case]*kind.Session{}
+	for c, part := range j.plan.Parts() {
+		if sessions[c] == nil {
+			name := fnv.New64a()
+			fmt.Fprintln(name, c.Step, c)
+			sessions[c] = &kind.Session{Run: run, Step: c.Step, Labels: c.Labels, Random: rand.New(rand.NewPCG(j.Seed, name.Sum64()))}
+		}
+		progress.begin(c, part)
+		if err := cmp.Or(c.Measurement.Measure(ctx, sessions[c], part), writer.Flush()); err != nil {
+			return fmt.Errorf("step %s: %w", c.Step, err)
+		}
+	}
+	return nil
+}

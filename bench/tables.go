@@ -1,0 +1,31 @@
+package bench
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/hilbench/hilbench/bench/internal/kind/latency"
+	"github.com/hilbench/hilbench/bench/internal/rig"
+	"github.com/hilbench/hilbench/bench/internal/rig/local"
+	"github.com/hilbench/hilbench/bench/internal/rig/simulated"
+	"github.com/hilbench/hilbench/bench/internal/suite"
+)
+
+// kinds is the table of the kinds of step.
+func kinds() []suite.Kind {
+	return slices.Concat(
+		latency.Kinds(),
+	)
+}
+
+// findRig is the table of rigs. It starts nothing.
+func findRig(name string) (rig.Rig, error) {
+	switch name {
+	case "", local.Name:
+		return local.New()
+	case simulated.Name:
+		return simulated.New(), nil
+	default:
+		return nil, fmt.Errorf("there is no rig %q; use %s or %s", name, local.Name, simulated.Name)
+	}
+}
