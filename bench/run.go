@@ -3,9 +3,6 @@ package bench
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"hash/fnv"
-	"math/rand/v2"
 
 	"github.com/hilbench/hilbench/bench/internal/kind"
 	"github.com/hilbench/hilbench/bench/internal/plan"
@@ -94,20 +91,5 @@ func (j *job) measure(ctx context.Context, writer *runfolder.Writer, opened rig.
 	for _, text := range opened.Warnings {
 		run.Warn(&pb.Warning{Text: text})
 	}
-	for _, warning := range j.plan.Warnings {
-		run.Warn(warning)
-	}
-	sessions := map[*plan.Case]*kind.Session{}
-	for c, part := range j.plan.Parts() {
-		if sessions[c] == nil {
-			name := fnv.New64a()
-			fmt.Fprintln(name, c.Step, c)
-			sessions[c] = &kind.Session{Run: run, Step: c.Step, Labels: c.Labels, Random: rand.New(rand.NewPCG(j.Seed, name.Sum64()))}
-		}
-		progress.begin(c, part)
-		if err := cmp.Or(c.Measurement.Measure(ctx, sessions[c], part), writer.Flush()); err != nil {
-			return fmt.Errorf("step %s: %w", c.Step, err)
-		}
-	}
-	return nil
+	return j.plan.Measure(ctx, run, j.Seed, progress.begin)
 }
