@@ -1,0 +1,148 @@
+package rate
+
+import "math"
+
+// Limit is what ended a search.
+type Limit int
+
+const (
+	// Device lost frames just above the result.
+	Device Limit = iota
+	// Line means that the path carried all that fits on the wire.
+	Line
+	// Sender could not send faster.
+	Sender
+	// Port held the sender back, below the line rate or where that is unknown.
+	Port
+	// Receiver dropped the frames that went missing.
+	Receiver
+	// Timeout ended a trial while frames were still coming.
+	Timeout
+	// Ceiling means that nothing was lost at the most that the step allows.
+	Ceiling
+)
+
+const (
+	// near is the share of a rate that counts as reaching it.
+	near = 0.99
+	// blockedShare of its time spent waiting makes the port the sender's limit.
+	blockedShare = 0.1
+)
+
+// Search is how to search, and on what.
+type Search struct {
+	// Try runs one trial.
+	Try func(Offer) (Trial, error)
+	// In frames a second: the line rate and the most to offer, each 0 where
+	// there is none, and the least to offer.
+	Line, Ceiling, Floor float64
+	// Resolution ends the search, as a share of the result.
+	Resolution float64
+	// AllowedLoss is the share of its frames that a trial may lose and pass.
+	AllowedLoss float64
+}
+
+// Finding is the result of a search.
+type Finding struct {
+	// Value is the best that a trial carried; 0 where none passed.
+	Value float64
+	// Failed is the least that was offered and not carried; 0 where nothing failed.
+	Failed float64
+	Limit  Limit
+	// Passing is the passing trial that was offered most, and Offered what that was.
+	Passing Trial
+	Offered float64
+}
+
+// judge returns whether t passed, and else whose fault that is.
+func (s Search) judge(t Trial) (bool, Limit) {
+	allowed := uint64(s.AllowedLoss * float64(t.Sent))
+	switch {
+	case t.Lost() <= allowed:
+		return true, 0
+	case t.Lost() <= allowed+t.Dropped:
+		return false, Receiver
+	case t.Unsettled:
+		return false, Timeout
+	default:
+		return false, Device
+	}
+}
+
+// Top runs the trial that both searches start from, as fast as allowed.
+func (s Search) Top() (Trial, error) { return s.Try(Offer{Rate: s.Ceiling}) }
+
+// TopLimit returns what kept the top trial from being faster.
+func (s Search) TopLimit(top Trial) Limit {
+	switch {
+	case s.Ceiling > 0 && top.SentRate >= near*s.Ceiling && (s.Line == 0 || s.Ceiling < s.Line):
+		return Ceiling
+	case s.Line > 0 && top.SentRate >= near*s.Line:
+		return Line
+	case top.Blocked > blockedShare:
+		return Port
+	default:
+		return Sender
+	}
+}
+
+// Throughput searches for the highest rate without loss, in frames a second.
+func (s Search) Throughput(top Trial) (Finding, error) {
+	passed, limit := s.judge(top)
+	if passed {
+		return Finding{Value: top.Carried(), Limit: s.TopLimit(top), Passing: top}, nil
+	}
+	// What came through an overloaded path is most often close to the answer.
+	// So the search starts there, in steps that grow until they halve the range.
+	f := Finding{Failed: top.SentRate, Limit: limit}
+	next, step, confirmed := min(top.ReceivedRate, top.SentRate), s.Resolution, false
+	for {
+		next = max(next, s.Floor)
+		t, err := s.Try(Offer{Rate: next})
+		if err != nil {
+			return f, err
+		}
+		if passed, limit := s.judge(t); passed {
+			f.Value, f.Passing, f.Offered = max(f.Value, t.Carried()), t, next
+			next = min(next*(1+step), (f.Offered+f.Failed)/2)
+		} else {
+			f.Failed, f.Limit, confirmed = next, limit, true
+			next = max(next*(1-step), (f.Offered+f.Failed)/2)
+		}
+		step *= 4
+		switch {
+		case confirmed && (f.Failed <= s.Floor || f.Failed-f.Offered <= 1.001*s.Resolution*f.Offered):
+			return f, nil
+		case f.Offered >= f.Failed:
+			// Flat out, a sender is faster between its stalls than on average. The
+			// path takes that average when it is even, so its limit was not found.
+			f.Failed, f.Limit = 0, s.TopLimit(top)
+			return f, nil
+		case f.Failed-f.Offered <= s.Resolution*f.Offered:
+			next = f.Failed
+		}
+	}
+}
+
+// Burst searches for the longest run of frames, sent as fast as allowed, that loses none.
+func (s Search) Burst(top Trial) (Finding, error) {
+	passed, limit := s.judge(top)
+	if passed {
+		return Finding{Value: float64(top.Sent), Limit: Ceiling, Passing: top}, nil
+	}
+	f := Finding{Failed: float64(top.Sent), Limit: limit}
+	for f.Failed-f.Value > max(1, s.Resolution*f.Value) {
+		// The answer can lie anywhere in six decades, so halve the ratio and not the difference.
+		next := max(math.Floor(math.Sqrt(f.Value*f.Failed)), f.Value+1)
+		t, err := s.Try(Offer{Rate: s.Ceiling, Burst: uint64(next)})
+		if err != nil {
+			return f, err
+		}
+		if passed, limit := s.judge(t); passed {
+			f.Value, f.Passing, f.Offered = next, t, next
+		} else {
+			f.Failed, f.Limit = next, limit
+		}
+	}
+	return f, nil
+}

@@ -1,0 +1,97 @@
+// Package rate searches for the highest frame rate and the longest burst that
+// a path carries without loss, after RFC 2544 §26.1 and §26.4, and says whose
+// limit it found. It runs no trial itself.
+package rate
+
+import (
+	"github.com/hilbench/hilbench/internal/stamp"
+	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
+)
+
+// Flow is what the records of a Flood or a Sink say.
+type Flow struct {
+	// Frames is how many were sent, or came. It falls short for a Flood that was stopped.
+	Frames uint64
+	// Quiet says that a Sink had seen frames stop coming.
+	Quiet bool
+
+	// The first frame passed at first, and frame number marked at last.
+	first, last int64
+	marked      uint64
+	blocked     int64
+}
+
+// Add takes in the next records.
+func (f *Flow) Add(records stamp.Block) {
+	for i := range records.Len() {
+		switch r := records.At(i); pb.LoadPoint(r.Point) {
+		case pb.LoadPoint_LOAD_POINT_PASSED:
+			if f.Frames == 0 {
+				f.first = r.Value
+			}
+			f.last, f.marked, f.Frames, f.Quiet = r.Value, r.Seq, r.Seq+1, false
+		case pb.LoadPoint_LOAD_POINT_TOTAL:
+			f.Frames = uint64(r.Value)
+		case pb.LoadPoint_LOAD_POINT_BLOCKED:
+			f.blocked = r.Value
+		case pb.LoadPoint_LOAD_POINT_QUIET:
+			f.Quiet = true
+		}
+	}
+}
+
+// Span returns the time, in ns, that Rate was measured over.
+func (f *Flow) Span() int64 { return f.last - f.first }
+
+// Rate returns the mean frames a second, or 0 where too few passed to tell.
+func (f *Flow) Rate() float64 {
+	if f.Span() <= 0 {
+		return 0
+	}
+	return float64(f.marked) * 1e9 / float64(f.Span())
+}
+
+// Blocked returns the share of its time in which a Flood's port had no room.
+func (f *Flow) Blocked() float64 {
+	if f.Span() <= 0 {
+		return 0
+	}
+	return float64(f.blocked) / float64(f.Span())
+}
+
+// Offer is what a trial is to send.
+type Offer struct {
+	// Rate is in frames a second; 0 is flat out.
+	Rate float64
+	// Burst is a number of frames; 0 sends for the trial's duration.
+	Burst uint64
+}
+
+// Trial is what came of an Offer.
+type Trial struct {
+	Sent, Received uint64
+	// In frames a second, each on its own node's clock.
+	SentRate, ReceivedRate float64
+	// Blocked is the share of the time in which the sender's port had no room.
+	Blocked float64
+	// Dropped counts what the receiver's own socket and interface could not take in.
+	Dropped uint64
+	// Unsettled says that frames were still coming when the trial ended.
+	Unsettled bool
+}
+
+// NewTrial puts the two ends of a trial together.
+func NewTrial(sent, received *Flow, dropped uint64) Trial {
+	return Trial{
+		Sent: sent.Frames, Received: received.Frames, SentRate: sent.Rate(), ReceivedRate: received.Rate(),
+		Blocked: sent.Blocked(), Dropped: dropped, Unsettled: received.Frames > 0 && !received.Quiet,
+	}
+}
+
+// Lost returns how many frames did not come.
+func (t Trial) Lost() uint64 { return t.Sent - min(t.Received, t.Sent) }
+
+// Carried returns the rate that the path kept up. Buffers on the way let the
+// sender run ahead in a short trial, and a stall lets the receiver catch up, so
+// it is the lower of the two.
+func (t Trial) Carried() float64 { return min(t.SentRate, t.ReceivedRate) }
