@@ -66,7 +66,7 @@ func newJob(options Options) (j *job, err error) {
 		return nil, err
 	}
 	layout := j.rig.Layout()
-	j.suite, err = suite.Load(options.Suite, source, suite.Options{Kinds: kinds(), Devices: layout.Devices(), Only: options.Only, Set: options.Set})
+	j.suite, err = suite.Load(options.Suite, source, suite.Options{Kinds: kinds(), Devices: layout.Devices(), NICs: layout.NICs, Only: options.Only, Set: options.Set})
 	if err != nil {
 		return nil, err
 	}

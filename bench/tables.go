@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/hilbench/hilbench/bench/internal/kind/latency"
+	"github.com/hilbench/hilbench/bench/internal/kind/load"
 	"github.com/hilbench/hilbench/bench/internal/rig"
 	"github.com/hilbench/hilbench/bench/internal/rig/local"
 	"github.com/hilbench/hilbench/bench/internal/rig/simulated"
@@ -15,6 +16,7 @@ import (
 func kinds() []suite.Kind {
 	return slices.Concat(
 		latency.Kinds(),
+		load.Kinds(),
 	)
 }
 

@@ -22,6 +22,8 @@ type Task struct {
 	Peers []int
 	// Leads marks a task whose end ends the round.
 	Leads bool
+	// Background marks a task that the round does not wait for.
+	Background bool
 }
 
 // Round is a set of tasks that start together. Times are in nanoseconds.
@@ -112,7 +114,7 @@ func (r Rig) network(d Device) simnet.Config {
 
 func (n Node) task(t Task, port int) (task simdriver.Task, err error) {
 	task = simdriver.Task{
-		Leads: t.Leads, Seed: t.Task.GetSeed(), Clock: n.Clock.model(), Peers: t.Peers,
+		Leads: t.Leads, Background: t.Background, Seed: t.Task.GetSeed(), Clock: n.Clock.model(), Peers: t.Peers,
 		Inputs: pinNames(t.Task.GetInputs()), Outputs: pinNames(t.Task.GetOutputs()),
 		Costs: simdriver.Costs{
 			ClockRead: int64(n.Costs.ClockRead), Send: int64(n.Costs.Send),

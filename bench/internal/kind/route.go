@@ -45,10 +45,14 @@ type Network struct {
 	Link   string `key:"link" label:"always" oneof:"udp,udp6,ethernet"`
 	Stamps string `key:"stamps" oneof:"user,kernel,hardware"`
 	Ends
+	UnderTest
+	Priority
 }
 
 // DefaultNetwork returns the keys' defaults.
-func DefaultNetwork() Network { return Network{Link: "udp", Stamps: "user"} }
+func DefaultNetwork() Network {
+	return Network{Link: "udp", Stamps: "user", UnderTest: UnderTest{Direction: "send"}}
+}
 
 // Route is a Network resolved on a rig.
 type Route struct {
@@ -56,43 +60,67 @@ type Route struct {
 	Path   rig.Path
 	Kind   pb.LinkKind
 	Stamps pb.Stamps
+
+	priority Priority
 }
 
 // Route resolves the keys.
 func (n Network) Route(layout rig.Layout) (Route, error) {
-	route := Route{
-		Kind:   pb.LinkKind(pb.LinkKind_value["LINK_KIND_"+strings.ToUpper(n.Link)]),
-		Stamps: pb.Stamps(pb.Stamps_value["STAMPS_"+strings.ToUpper(n.Stamps)]),
+	path, ok := layout.Path(n.Device)
+	if n.NIC != "" {
+		var err error
+		if n.Ends, path, err = n.findNIC(layout); err != nil {
+			return Route{}, err
+		}
+	} else if !ok {
+		return Route{}, Lacks("device", "a path between two nodes")
 	}
-	var ok bool
-	if route.Path, ok = layout.Path(n.Device); !ok {
-		return route, Lacks("device", "a path between two nodes")
+	route, err := n.on(path)
+	if n.Direction == "receive" {
+		route.From, route.To = route.To, route.From
 	}
-	if route.Path.OnlyIP && route.Kind != pb.LinkKind_LINK_KIND_UDP && route.Kind != pb.LinkKind_LINK_KIND_UDP6 {
-		return route, Lacks("link", "raw frames on %s", route.Path.Name)
+	return route, err
+}
+
+// Beside returns the route of other frames on the same path, which are not stamped.
+func (r Route) Beside(link string, priority Priority, ends Ends) (Route, error) {
+	if ends.From == "" && ends.To != r.From {
+		ends.From = r.From
 	}
-	var nodes []string
-	for _, port := range route.Path.Ports {
-		nodes = append(nodes, port.Node)
+	return Network{Link: link, Priority: priority, Ends: ends}.on(r.Path)
+}
+
+func (n Network) on(path rig.Path) (route Route, err error) {
+	route = Route{
+		Path:     path,
+		Kind:     pb.LinkKind(pb.LinkKind_value["LINK_KIND_"+strings.ToUpper(n.Link)]),
+		Stamps:   pb.Stamps(pb.Stamps_value["STAMPS_"+strings.ToUpper(n.Stamps)]),
+		priority: n.Priority,
 	}
-	var err error
-	route.Ends, err = n.Resolve(nodes, "device "+route.Path.Name)
+	if err := n.Priority.check(route.Kind); err != nil {
+		return route, err
+	}
+	if path.OnlyIP && route.Kind != pb.LinkKind_LINK_KIND_UDP && route.Kind != pb.LinkKind_LINK_KIND_UDP6 {
+		return route, Lacks("link", "raw frames on %s", path.Name)
+	}
+	route.Ends, err = n.Resolve(path.Nodes(), "device "+path.Name)
 	return route, err
 }
 
 // Link returns a node's link onto the route.
 func (r Route) Link(node string) *pb.Link {
 	port, _ := r.Path.Port(node)
-	return &pb.Link{Kind: r.Kind, Interface: port.Interface, Stamps: r.Stamps}
+	return r.priority.mark(&pb.Link{Kind: r.Kind, Interface: port.Interface, Stamps: r.Stamps})
 }
 
 // Payload returns the payload of a frame of size bytes, which must have room for least.
 func (r Route) Payload(key string, size, least int) (int32, error) {
-	overhead := frame.Overhead(r.Kind)
-	if smallest := frame.Size(r.Kind, least); size < smallest {
+	tag := r.priority.tag()
+	overhead := frame.Overhead(r.Kind) + tag
+	if smallest := frame.Size(r.Kind, least+tag); size < smallest {
 		return 0, suite.Errorf(key, "%d is below the smallest frame on this link, %d bytes (size is the whole Ethernet frame, FCS included)", size, smallest)
 	}
-	if largest := r.Path.MTU + frame.Envelope; size > largest {
+	if largest := r.Path.MTU + frame.Envelope + tag; size > largest {
 		return 0, suite.Errorf(key, "%d is above the largest frame on %s, %d bytes (its MTU of %d, header and FCS)", size, r.Path.Name, largest, r.Path.MTU)
 	}
 	return int32(size - overhead), nil

@@ -52,6 +52,8 @@ type Session struct {
 	Labels []*pb.Label
 	// Random is seeded from the run's seed and the case, so --only does not change a case's draws.
 	Random *rand.Rand
+	// Through, where it is set, runs the case's rounds in the rig's place, to add to them.
+	Through func(context.Context, rig.Round, rig.Collector) ([]*pb.Outcome, error)
 }
 
 // Series declares nothing yet: it returns a series of this case, for runfolder.Writer.NewTable.
@@ -71,7 +73,11 @@ func (s *Session) Warnf(effect pb.Effect, format string, args ...any) {
 // results come. The outcomes can be incomplete where there is an error.
 func (s *Session) Round(ctx context.Context, part Part, round rig.Round, collector rig.Collector) ([]*pb.Outcome, error) {
 	round.Seed = s.Random.Uint64()
-	outcomes, err := s.Rig.Run(ctx, round, &storing{collector, s, part})
+	run := s.Rig.Run
+	if s.Through != nil {
+		run = s.Through
+	}
+	outcomes, err := run(ctx, round, &storing{collector, s, part})
 	for i, outcome := range outcomes {
 		for _, text := range outcome.GetWarnings() {
 			s.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "node %s: %s", round.Tasks[i].Node, text)

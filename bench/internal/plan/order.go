@@ -43,12 +43,12 @@ func (s Step) parts(yield func(*Case, kind.Part) bool) bool {
 	return true
 }
 
-// rivals groups the cases that differ only in their device.
+// rivals groups the cases that differ only in their device or NIC.
 func (s Step) rivals() [][]*Case {
 	var groups [][]*Case
 	places := map[string]int{}
 	for _, c := range s.Planned {
-		key := c.describe(deviceLabel)
+		key := c.describe(deviceLabel, nicLabel)
 		if _, ok := places[key]; !ok {
 			places[key], groups = len(groups), append(groups, nil)
 		}

@@ -13,7 +13,10 @@ import (
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
-const deviceLabel = "device"
+const (
+	deviceLabel = "device"
+	nicLabel    = "nic"
+)
 
 // Plan is a suite that is ready to run.
 type Plan struct {
@@ -57,6 +60,7 @@ func New(s *suite.Suite, layout rig.Layout) (*Plan, error) {
 		}
 		if len(planned.Planned) > 0 {
 			p.Steps = append(p.Steps, planned)
+			p.checkRivals(planned)
 		}
 	}
 	if len(p.Steps) == 0 {
@@ -72,6 +76,19 @@ func (s *Step) add(c *Case, standIn bool) bool {
 	}
 	s.Planned = append(s.Planned, c)
 	return true
+}
+
+// checkRivals warns where NICs would be compared across different devices, and no label says so.
+func (p *Plan) checkRivals(step Step) {
+	for _, group := range step.rivals() {
+		for _, c := range group {
+			if first := group[0]; c.Device != first.Device && c.describe(nicLabel) == first.describe(nicLabel) {
+				p.Warnings = append(p.Warnings, &pb.Warning{Step: step.Name,
+					Text: "its NICs reach the peer by different paths, so a difference between them includes that of the paths and of the peer's interfaces"})
+				return
+			}
+		}
+	}
 }
 
 // leaveOut warns. Limits that were not checked must not pass.
@@ -95,12 +112,12 @@ func withDevice(labels []*pb.Label, device string) []*pb.Label {
 }
 
 // String describes the case by its labels.
-func (c *Case) String() string { return c.describe("") }
+func (c *Case) String() string { return c.describe() }
 
-func (c *Case) describe(without string) string {
+func (c *Case) describe(without ...string) string {
 	var pairs []string
 	for _, label := range c.Labels {
-		if label.GetKey() != without {
+		if !slices.Contains(without, label.GetKey()) {
 			pairs = append(pairs, label.GetKey()+"="+label.GetValue())
 		}
 	}

@@ -27,6 +27,7 @@ const (
 	near = 0.99
 	// blockedShare of its time spent waiting makes the port the sender's limit.
 	blockedShare = 0.1
+	attempts     = 2
 )
 
 // Search is how to search, and on what.
@@ -69,8 +70,19 @@ func (s Search) judge(t Trial) (bool, Limit) {
 	}
 }
 
+// try runs a trial, and again where only the receiver dropped frames: one stall of it is enough for that.
+func (s Search) try(offer Offer) (t Trial, err error) {
+	for range attempts {
+		t, err = s.Try(offer)
+		if passed, limit := s.judge(t); err != nil || passed || limit != Receiver {
+			break
+		}
+	}
+	return t, err
+}
+
 // Top runs the trial that both searches start from, as fast as allowed.
-func (s Search) Top() (Trial, error) { return s.Try(Offer{Rate: s.Ceiling}) }
+func (s Search) Top() (Trial, error) { return s.try(Offer{Rate: s.Ceiling}) }
 
 // TopLimit returns what kept the top trial from being faster.
 func (s Search) TopLimit(top Trial) Limit {
@@ -98,7 +110,7 @@ func (s Search) Throughput(top Trial) (Finding, error) {
 	next, step, confirmed := min(top.ReceivedRate, top.SentRate), s.Resolution, false
 	for {
 		next = max(next, s.Floor)
-		t, err := s.Try(Offer{Rate: next})
+		t, err := s.try(Offer{Rate: next})
 		if err != nil {
 			return f, err
 		}
@@ -134,7 +146,7 @@ func (s Search) Burst(top Trial) (Finding, error) {
 	for f.Failed-f.Value > max(1, s.Resolution*f.Value) {
 		// The answer can lie anywhere in six decades, so halve the ratio and not the difference.
 		next := max(math.Floor(math.Sqrt(f.Value*f.Failed)), f.Value+1)
-		t, err := s.Try(Offer{Rate: s.Ceiling, Burst: uint64(next)})
+		t, err := s.try(Offer{Rate: s.Ceiling, Burst: uint64(next)})
 		if err != nil {
 			return f, err
 		}

@@ -30,7 +30,9 @@ type Path struct {
 	Name string
 	// Ports, with the two that steps use by default first.
 	Ports []Port
-	MTU   int
+	// Spares are further ports of those nodes, which only the key nic chooses.
+	Spares []Port
+	MTU    int
 	// RateBps is 0 where it is unknown.
 	RateBps int64
 	// Virtual says that the path is software, and has no wire time.

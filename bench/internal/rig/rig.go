@@ -54,6 +54,8 @@ type Task struct {
 	Peers []int
 	// Leads marks a role that ends by itself. It is never started before the others are ready.
 	Leads bool
+	// Background marks a role that is not timed, and runs for as long as any other does.
+	Background bool
 }
 
 // Collector takes a round's records. Its methods are called one at a time.

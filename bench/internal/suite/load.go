@@ -40,7 +40,7 @@ func Load(file string, data []byte, o Options) (*Suite, error) {
 			return nil, err
 		}
 	}
-	if err := plan(drafts, o.Devices); err != nil {
+	if err := plan(drafts, o); err != nil {
 		return nil, err
 	}
 	s := &Suite{Name: top.Name, Description: top.Description, Source: string(textfile.Decode(data))}
@@ -97,12 +97,13 @@ func choose(drafts []*draft, only []string) ([]*draft, error) {
 }
 
 // plan finds every step's sweep, and refuses too many cases before any is made.
-func plan(drafts []*draft, devices []string) error {
+func plan(drafts []*draft, options Options) error {
 	total := 0.0
 	for _, d := range drafts {
-		if err := d.chooseDevices(devices); err != nil {
+		if err := d.chooseDevices(options.Devices); err != nil {
 			return inStep(d.name, err)
 		}
+		d.chooseNICs(options.NICs)
 		if err := d.findSweep(); err != nil {
 			return inStep(d.name, err)
 		}

@@ -158,7 +158,7 @@ func (d *draft) chooseDevices(devices []string) error {
 	}
 	given := d.params.Get(deviceKey)
 	if given == nil {
-		if len(devices) > 0 {
+		if len(devices) > 0 && d.params.Get(nicKey) == nil { // an interface brings its own path
 			d.params.Set(deviceKey, scalar(d.params.Place, devices[0]))
 		}
 		return nil

@@ -49,6 +49,8 @@ type Options struct {
 	Kinds []Kind
 	// Devices are the rig's. The first is the default.
 	Devices []string
+	// NICs names the interfaces by which one node reaches another. Any argument can be empty.
+	NICs func(from, to, device string) []string
 	// Only names the steps to keep; none means all.
 	Only []string
 	// Set holds overrides, each KEY=VALUE.
@@ -103,6 +105,14 @@ func (e *keyError) Unwrap() error { return e.cause }
 // It prints as "key: cause". Load or Locate adds where the key was given.
 func Errorf(key, format string, args ...any) error {
 	return &keyError{key: key, cause: fmt.Errorf(format, args...)}
+}
+
+// Under returns an error from Errorf as one about the same key within a group.
+func Under(group string, err error) error {
+	if about, ok := errors.AsType[*keyError](err); ok {
+		return &keyError{key: document.JoinPath(group, about.key), cause: about.cause}
+	}
+	return err
 }
 
 // Locate adds the step's name and a place to err: that of the key which Errorf

@@ -25,3 +25,8 @@ type Link interface {
 	Dropped() uint64
 	Close() error
 }
+
+// Batcher is a Link that can send many frames in one call: see role.Batcher.
+type Batcher interface {
+	SendBatch(b role.Batch) (at int64, sent int, err error)
+}

@@ -33,8 +33,9 @@ type Round struct {
 
 // Task is a role and what it runs on.
 type Task struct {
-	Role  role.Role
-	Leads bool
+	Role role.Role
+	// The round ends a linger after the tasks that lead, and does not wait for those in the background.
+	Leads, Background bool
 	// Seed seeds the role's own random source.
 	Seed  uint64
 	Clock simtime.Clock

@@ -87,7 +87,9 @@ func (e *engine) build() error {
 			return fmt.Errorf("task %d has a link, but the round has no device", i)
 		}
 		e.tasks = append(e.tasks, newTask(e, i))
-		e.running++
+		if !spec.Background {
+			e.running++
+		}
 		if spec.Leads {
 			e.leading++
 		}
@@ -152,7 +154,9 @@ func (e *engine) drain(through int64) error {
 
 // finished takes a task out of the round, at the task's own present.
 func (e *engine) finished(t *task) {
-	e.running--
+	if !t.Background {
+		e.running--
+	}
 	if t.Leads {
 		if e.leading--; e.leading == 0 {
 			e.end = min(e.end, e.lastLeaderEnd()+e.Linger)

@@ -29,6 +29,8 @@ type worker struct {
 	pins   pins
 	in     *bufio.Reader
 	out    io.Writer
+
+	interfaceDrops func() uint64 // set with the link
 }
 
 // Main runs the task that arrives on in. Its ring is ringFile, and wireFiles
@@ -50,7 +52,7 @@ func Main(in io.Reader, out io.Writer, ringFile *os.File, wireFiles []*os.File) 
 		outcome.RecordsDropped = w.config.Ring.Dropped()
 	}
 	if w.config.Link != nil {
-		outcome.FramesDropped = w.config.Link.Dropped()
+		outcome.FramesDropped, outcome.InterfaceDropped = w.config.Link.Dropped(), w.interfaceDrops()
 	}
 	_ = w.say(&pb.WorkerMessage{Outcome: outcome}) // it fails only if the node has gone
 }
@@ -123,7 +125,7 @@ func (w *worker) open(task *pb.Task, ringFile *os.File, wireFiles []*os.File) (e
 		if err != nil {
 			return err
 		}
-		w.config.Link = opened
+		w.config.Link, w.interfaceDrops = opened, watchDrops(task.GetLink())
 	}
 	err = w.pins.open(task, wireFiles)
 	w.config.Inputs, w.config.Outputs = w.pins.inputs, w.pins.outputs

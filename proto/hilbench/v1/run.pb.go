@@ -1514,10 +1514,12 @@ type Figure struct {
 	Labels []*Label               `protobuf:"bytes,3,rep,name=labels,proto3" json:"labels,omitempty"`
 	Repeat uint32                 `protobuf:"varint,4,opt,name=repeat,proto3" json:"repeat,omitempty"`
 	// Absent where it could not be had; note then says why.
-	Value         *float64 `protobuf:"fixed64,5,opt,name=value,proto3,oneof" json:"value,omitempty"`
-	Unit          Unit     `protobuf:"varint,6,opt,name=unit,proto3,enum=hilbench.v1.Unit" json:"unit,omitempty"`
-	Uncertainty   *float64 `protobuf:"fixed64,7,opt,name=uncertainty,proto3,oneof" json:"uncertainty,omitempty"`
-	Note          string   `protobuf:"bytes,8,opt,name=note,proto3" json:"note,omitempty"`
+	Value       *float64 `protobuf:"fixed64,5,opt,name=value,proto3,oneof" json:"value,omitempty"`
+	Unit        Unit     `protobuf:"varint,6,opt,name=unit,proto3,enum=hilbench.v1.Unit" json:"unit,omitempty"`
+	Uncertainty *float64 `protobuf:"fixed64,7,opt,name=uncertainty,proto3,oneof" json:"uncertainty,omitempty"`
+	Note        string   `protobuf:"bytes,8,opt,name=note,proto3" json:"note,omitempty"`
+	// The truth is at least the value: the bench could not look further.
+	LowerBound    bool `protobuf:"varint,20,opt,name=lower_bound,json=lowerBound,proto3" json:"lower_bound,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1606,6 +1608,13 @@ func (x *Figure) GetNote() string {
 		return x.Note
 	}
 	return ""
+}
+
+func (x *Figure) GetLowerBound() bool {
+	if x != nil {
+		return x.LowerBound
+	}
+	return false
 }
 
 // Trace declares signals that are sampled together, such as a plant's.
@@ -2062,7 +2071,7 @@ const file_hilbench_v1_run_proto_rawDesc = "" +
 	"scheduling\x18\x03 \x01(\v2\x17.hilbench.v1.SchedulingR\n" +
 	"scheduling\x12\x1c\n" +
 	"\tinterface\x18\x04 \x01(\tR\tinterface\x12,\n" +
-	"\adetails\x18\x05 \x03(\v2\x12.hilbench.v1.LabelR\adetails\"\x8b\x02\n" +
+	"\adetails\x18\x05 \x03(\v2\x12.hilbench.v1.LabelR\adetails\"\xac\x02\n" +
 	"\x06Figure\x12\x12\n" +
 	"\x04step\x18\x01 \x01(\tR\x04step\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12*\n" +
@@ -2071,7 +2080,9 @@ const file_hilbench_v1_run_proto_rawDesc = "" +
 	"\x05value\x18\x05 \x01(\x01H\x00R\x05value\x88\x01\x01\x12%\n" +
 	"\x04unit\x18\x06 \x01(\x0e2\x11.hilbench.v1.UnitR\x04unit\x12%\n" +
 	"\vuncertainty\x18\a \x01(\x01H\x01R\vuncertainty\x88\x01\x01\x12\x12\n" +
-	"\x04note\x18\b \x01(\tR\x04noteB\b\n" +
+	"\x04note\x18\b \x01(\tR\x04note\x12\x1f\n" +
+	"\vlower_bound\x18\x14 \x01(\bR\n" +
+	"lowerBoundB\b\n" +
 	"\x06_valueB\x0e\n" +
 	"\f_uncertainty\"\x9e\x01\n" +
 	"\x05Trace\x12\x0e\n" +

@@ -2,6 +2,7 @@ package latency
 
 import (
 	"github.com/hilbench/hilbench/bench/internal/kind"
+	"github.com/hilbench/hilbench/bench/internal/kind/load"
 	"github.com/hilbench/hilbench/bench/internal/rig"
 	"github.com/hilbench/hilbench/bench/internal/suite"
 	"github.com/hilbench/hilbench/internal/frame"
@@ -21,8 +22,9 @@ const (
 // Frames holds the keys of every kind that times frames.
 type Frames struct {
 	kind.Network
-	Size    int            `key:"size" label:"always"`
-	Timeout units.Duration `key:"timeout"`
+	Size    int              `key:"size" label:"always"`
+	Timeout units.Duration   `key:"timeout"`
+	Load    *load.Background `key:"load"`
 	Pacing
 }
 
@@ -43,6 +45,7 @@ type traffic struct {
 	*Frames
 	route   kind.Route
 	payload int32
+	load    *load.Planned
 }
 
 func (f *Frames) resolve(layout rig.Layout) (t traffic, err error) {
@@ -50,11 +53,14 @@ func (f *Frames) resolve(layout rig.Layout) (t traffic, err error) {
 	if t.route, err = f.Route(layout); err == nil {
 		t.payload, err = t.route.Payload("size", f.Size, frame.TestHeader)
 	}
+	if err == nil {
+		t.load, err = f.Load.Plan(t.route)
+	}
 	return t, err
 }
 
 func (t traffic) plan(m kind.Measurement) kind.Plan {
-	return kind.Plan{Device: t.route.Path.Name, Nodes: []string{t.route.From, t.route.To}, Divisible: true, Estimate: t.estimate(), Measurement: m}
+	return t.load.Under(kind.Plan{Device: t.route.Path.Name, Nodes: []string{t.route.From, t.route.To}, Divisible: true, Estimate: t.estimate(), Measurement: m})
 }
 
 func (t traffic) horizon() int64 { return int64(max(minHorizon, t.Timeout)) }

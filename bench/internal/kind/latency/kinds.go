@@ -2,6 +2,7 @@
 package latency
 
 import (
+	"github.com/hilbench/hilbench/bench/internal/kind/load"
 	"github.com/hilbench/hilbench/bench/internal/suite"
 )
 
@@ -24,8 +25,8 @@ func Kinds() []suite.Kind {
 	return []suite.Kind{
 		{Name: "clock", New: newClock, Metrics: []string{metricReleaseError, metricClockRead}},
 		{Name: "probe", New: newProbe, Metrics: []string{metricProbeOneWay, metricHandshake, metricClockRead}},
-		{Name: "one-way", New: newOneWay, Metrics: []string{metricOneWay, metricOneWayRaw, metricReleaseError, metricProbeOneWay, metricHandshake, metricClockRead}},
-		{Name: "round-trip", New: newRoundTrip, Metrics: []string{metricRoundTrip, metricRoundTripNet, metricReflector, metricReleaseError}},
-		{Name: "transmit", New: newTransmit, Metrics: []string{metricTransmit, metricReleaseError}},
+		{Name: "one-way", New: newOneWay, Figures: load.Figures(), Metrics: []string{metricOneWay, metricOneWayRaw, metricReleaseError, metricProbeOneWay, metricHandshake, metricClockRead}},
+		{Name: "round-trip", New: newRoundTrip, Figures: load.Figures(), Metrics: []string{metricRoundTrip, metricRoundTripNet, metricReflector, metricReleaseError}},
+		{Name: "transmit", New: newTransmit, Figures: load.Figures(), Metrics: []string{metricTransmit, metricReleaseError}},
 	}
 }

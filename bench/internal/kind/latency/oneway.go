@@ -5,6 +5,7 @@ import (
 
 	"github.com/hilbench/hilbench/bench/internal/join"
 	"github.com/hilbench/hilbench/bench/internal/kind"
+	"github.com/hilbench/hilbench/bench/internal/kind/load"
 	"github.com/hilbench/hilbench/bench/internal/rig"
 	"github.com/hilbench/hilbench/bench/internal/suite"
 	"github.com/hilbench/hilbench/internal/stamp"
@@ -47,7 +48,7 @@ func (o *OneWay) Plan(layout rig.Layout, earlier []kind.Plan) (kind.Plan, error)
 	wires, err := findProbe(layout, t.route.Ends, o.Wiring, "method")
 	m := &probing{traffic: t, calibration: &calibration{probe: wires, waiting: o.Waiting}}
 	for _, plan := range earlier {
-		if other, ok := plan.Measurement.(*probing); ok && other.calibration.serves(wires, o.Waiting) {
+		if other, ok := load.Without(plan.Measurement).(*probing); ok && other.calibration.serves(wires, o.Waiting) {
 			m.calibration = other.calibration
 			break
 		}

@@ -54,7 +54,8 @@ func budget(round rig.Round, nodes []*Node) ([]*pb.Scheduling, []string) {
 				chooseWait(s, round, round.Tasks[task].Task, nodes[task].Info, len(nodes[task].Info.GetCores()) <= len(tasks))
 			}
 			sleeps := s.GetRestNs() > 0 || s.GetWait() != pb.Wait_WAIT_SPIN && round.Period >= sleepyPeriod
-			if sleeps || !nodes[task].Info.GetRealtimeThrottled() {
+			// A role that handles frames in bulk may never sleep, and would starve the timed ones.
+			if (sleeps || !nodes[task].Info.GetRealtimeThrottled()) && !round.Tasks[task].Task.GetLink().GetBulk() {
 				s.Priority = priority
 			}
 			schedules[task] = s

@@ -91,6 +91,15 @@ func (c *collection) running(onlyLeaders bool) bool {
 	return false
 }
 
+func (c *collection) onlyBackground() bool {
+	for i, task := range c.Tasks {
+		if c.outcomes[i] == nil && !task.Background {
+			return false
+		}
+	}
+	return true
+}
+
 func (c *collection) take(m message) {
 	node := c.nodes[m.task]
 	if m.err != nil {
@@ -114,6 +123,9 @@ func (c *collection) take(m message) {
 		Finished: outcome != nil && c.err == nil,
 	}); err != nil {
 		c.fail(err)
+	}
+	if c.onlyBackground() {
+		c.stop()
 	}
 	if c.linger == nil && !c.running(true) {
 		c.linger = time.After(time.Duration(c.Linger))

@@ -106,6 +106,9 @@ func configure(h *netlink.Handle, name string, self port, members int) error {
 	}
 	const noLinkLocal = 1 // IN6_ADDR_GEN_MODE_NONE: no router solicitations either
 	ipv6 := h.LinkSetIP6AddrGenMode(link, noLinkLocal) == nil
+	// Like a wire, the path then carries a segmented datagram as separate frames.
+	// Where the kernel cannot be told so, senders do not segment.
+	_ = h.LinkSetGSOMaxSegs(link, 1)
 	if err := h.LinkSetHardwareAddr(link, self.mac()); err != nil {
 		return err
 	}

@@ -42,6 +42,9 @@ func FromModel(name string, model sim.Rig) *Rig {
 			node := model.Nodes[place]
 			path.Ports = append(path.Ports, rig.Port{Node: node.Name, Interface: node.NICs[0].Name})
 			path.MTU = min(path.MTU, node.NICs[0].MTU)
+			for _, nic := range node.NICs[1:] {
+				path.Spares = append(path.Spares, rig.Port{Node: node.Name, Interface: nic.Name})
+			}
 		}
 		layout.Paths = append(layout.Paths, path)
 	}
@@ -77,7 +80,7 @@ func (r *Rig) Run(ctx context.Context, round rig.Round, collector rig.Collector)
 		node := slices.Index(r.layout.Nodes, task.Node)
 		seeded := proto.CloneOf(task.Task)
 		seeded.Seed = round.Seed + uint64(i)
-		simulated.Tasks = append(simulated.Tasks, sim.Task{Node: node, Task: seeded, Peers: task.Peers, Leads: task.Leads})
+		simulated.Tasks = append(simulated.Tasks, sim.Task{Node: node, Task: seeded, Peers: task.Peers, Leads: task.Leads, Background: task.Background})
 		clocks = append(clocks, r.model.Nodes[node].Clock)
 		start.Clocks = append(start.Clocks, clocks[i].Read(r.elapsed))
 		start.Roles = append(start.Roles, &pb.RoleSetup{Node: task.Node, Role: rig.RoleName(seeded), Interface: seeded.GetLink().GetInterface()})

@@ -2,7 +2,6 @@
 package ethernet
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"net"
@@ -18,7 +17,8 @@ import (
 type Link struct {
 	*socket.Socket
 	nic      *net.Interface
-	protocol uint16 // in network byte order
+	protocol uint16 // of the frames that it sends, in network byte order
+	tagged   []byte // the tag, and room for a payload; nil without a tag
 }
 
 // Open binds the socket. It needs CAP_NET_RAW.
@@ -29,8 +29,15 @@ func Open(config *pb.Link, nic *net.Interface) (*Link, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	l := &Link{Socket: s, nic: nic, protocol: binary.NativeEndian.Uint16(binary.BigEndian.AppendUint16(nil, frame.EtherType))}
-	if err := errors.Join(l.ignoreOtherHosts(), unix.Bind(s.FD(), &unix.SockaddrLinklayer{Protocol: l.protocol, Ifindex: nic.Index})); err != nil {
+	etherType := uint16(frame.EtherType)
+	if config.GetBulk() {
+		etherType = frame.BulkEtherType
+	}
+	l := &Link{Socket: s, nic: nic, protocol: networkOrder(etherType)}
+	if config.Pcp != nil {
+		l.tag(config.GetPcp(), etherType)
+	}
+	if err := errors.Join(l.ignoreOtherHosts(), unix.Bind(s.FD(), &unix.SockaddrLinklayer{Protocol: networkOrder(etherType), Ifindex: nic.Index})); err != nil {
 		return nil, errors.Join(fmt.Errorf("bind to %s: %w", nic.Name, err), s.Close())
 	}
 	return l, nil

@@ -23,6 +23,7 @@ type Socket struct {
 	peers   []Peer
 	buffer  []byte
 	stamper *stamper // nil with stamps in user space
+	batch   batch
 }
 
 // Peer is an encoded socket address. The zero Peer is that of a connected socket.

@@ -39,6 +39,9 @@ func Open(config *pb.Link, nic *net.Interface) (*Link, error) {
 	if err := l.bind(address, nic.Name); err != nil {
 		return nil, errors.Join(fmt.Errorf("bind %s on %s: %w", address, nic.Name, err), s.Close())
 	}
+	if err := l.shape(config); err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
 	return l, nil
 }
 

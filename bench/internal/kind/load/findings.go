@@ -1,0 +1,96 @@
+package load
+
+import (
+	"fmt"
+
+	"github.com/hilbench/hilbench/bench/internal/kind"
+	"github.com/hilbench/hilbench/bench/internal/rate"
+	"github.com/hilbench/hilbench/internal/units"
+	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
+)
+
+// keptUp is the share of an offered rate that a sender must reach to have made the offer.
+const keptUp = 0.97
+
+// findings stores the results of one case's searches, with whose limit each is.
+type findings struct {
+	*searching
+	session *kind.Session
+	part    kind.Part
+	top     rate.Trial
+}
+
+func (r findings) topRate() {
+	f := newFigure(r.session, r.part, figureTop, pb.Unit_UNIT_PER_SECOND)
+	f.Value = new(r.top.SentRate)
+	f.Note = fmt.Sprintf("the fastest that was sent; %d of %d frames did not come", r.top.Lost(), r.top.Sent)
+	r.session.Folder.Figure(f)
+}
+
+func (r findings) rate(found rate.Finding) {
+	frames := newFigure(r.session, r.part, figureRate, pb.Unit_UNIT_PER_SECOND)
+	bits := newFigure(r.session, r.part, figureThroughput, pb.Unit_UNIT_BITS_PER_SECOND)
+	note, lowerBound := r.explain(found.Limit)
+	if found.Limit == rate.Device {
+		note = fmt.Sprintf("limited by the device: it lost frames at %s a second", units.FormatNumber(found.Failed))
+		if found.Value > 0 && found.Passing.SentRate < keptUp*found.Offered {
+			note, lowerBound = note+", but the sender could not hold the rates just below that", true
+			r.session.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "node %s was too unsteady a sender to close in on the limit of %s; the rate is a lower bound", r.route.From, r.route.Path.Name)
+		}
+	}
+	if found.Value == 0 && found.Limit == rate.Device {
+		note = fmt.Sprintf("frames were lost even at %s a second", units.FormatNumber(found.Failed))
+		r.session.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "%s lost frames at every rate, so it has no rate without loss", r.route.Path.Name)
+	}
+	for i, f := range []*pb.Figure{frames, bits} {
+		scale := []float64{1, wireBits(r.Size)}[i]
+		f.Value, f.Note, f.LowerBound = new(found.Value*scale), note, lowerBound
+		if found.Limit == rate.Device {
+			f.Uncertainty = new((found.Failed - found.Value) * scale)
+		}
+		r.session.Folder.Figure(f)
+	}
+}
+
+func (r findings) burst(found rate.Finding) {
+	f := newFigure(r.session, r.part, figureBurst, pb.Unit_UNIT_UNSPECIFIED)
+	f.Value = new(found.Value)
+	speed := "the line rate"
+	if r.search.TopLimit(r.top) != rate.Line {
+		speed = units.FormatNumber(r.top.SentRate) + " frames a second"
+	}
+	switch {
+	case found.Failed == 0:
+		f.Note, f.LowerBound = "a whole trial at "+speed+" lost nothing", true
+	case found.Limit == rate.Device:
+		f.Note = fmt.Sprintf("limited by the device: it lost frames of a burst of %.0f at %s", found.Failed, speed)
+		f.Uncertainty = new(found.Failed - 1 - found.Value)
+	default:
+		f.Note, f.LowerBound = r.explain(found.Limit)
+	}
+	r.session.Folder.Figure(f)
+}
+
+// explain returns the note for a limit other than the device's, and whether the
+// device may carry more. It warns where the bench itself was the limit.
+func (r findings) explain(limit rate.Limit) (note string, lowerBound bool) {
+	var advice string
+	switch limit {
+	case rate.Device:
+		return "", false
+	case rate.Line:
+		return "the line rate", false
+	case rate.Ceiling:
+		return "max_rate, at which nothing was lost", true
+	case rate.Port:
+		return "nothing was lost, but the sender's port took no more: a shared or slower medium, flow control, or the sender's NIC", true
+	case rate.Sender:
+		note, advice = "limited by the sender, not the device", "node "+r.route.From+" could not send faster"
+	case rate.Receiver:
+		note, advice = "limited by the receiver, not the device", "node "+r.route.To+" dropped frames that had reached it (raise net.core.rmem_max, or its NIC's receive ring)"
+	case rate.Timeout:
+		note, advice = "limited by the timeout, not the device", "frames were still coming when a trial ended (raise timeout)"
+	}
+	r.session.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "%s, so some results are lower bounds, and not the limit of a device", advice)
+	return note, true
+}
