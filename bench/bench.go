@@ -31,7 +31,11 @@ type Options struct {
 	Set []string
 	// Labels holds KEY=VALUE pairs that every series will carry.
 	Labels []string
-	Seed   uint64
+	// Wires gives the local rig real pins, each wire as in "a:GPIO17>b:GPIO27".
+	Wires []string
+	// Markers names pins that show a node's frames, each as in "send=a:GPIO22" or "receive=b:GPIO23".
+	Markers []string
+	Seed    uint64
 
 	// Progress and Warn, where set, are called from Run's goroutine. They should be quick.
 	Progress func(Progress)

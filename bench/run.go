@@ -50,15 +50,22 @@ func Run(ctx context.Context, options Options) (folder string, err error) {
 // job is a run whose input has been checked.
 type job struct {
 	Options
-	rig    rig.Rig
-	suite  *suite.Suite
-	plan   *plan.Plan
-	labels []*pb.Label
+	rig     rig.Rig
+	suite   *suite.Suite
+	plan    *plan.Plan
+	labels  []*pb.Label
+	markers map[string]rig.Marker
 }
 
 func newJob(options Options) (j *job, err error) {
 	j = &job{Options: options}
 	if j.rig, err = findRig(options.Rig); err != nil {
+		return nil, err
+	}
+	if j.rig, err = withWires(j.rig, options.Wires); err != nil {
+		return nil, err
+	}
+	if j.markers, err = parseMarkers(j.rig.Layout(), options.Markers); err != nil {
 		return nil, err
 	}
 	source, err := readSuite(options.Suite)
@@ -87,7 +94,7 @@ func (j *job) warned(warning *pb.Warning) {
 
 func (j *job) measure(ctx context.Context, writer *runfolder.Writer, opened rig.Opened) error {
 	progress := newProgress(j.plan, j.rig.Layout().Simulated, j.Progress)
-	run := &kind.Run{Rig: j.rig, Folder: writer, Tick: progress.report, Warned: j.warned}
+	run := &kind.Run{Rig: j.rig, Folder: writer, Tick: progress.report, Warned: j.warned, Markers: j.markers}
 	for _, text := range opened.Warnings {
 		run.Warn(&pb.Warning{Text: text})
 	}

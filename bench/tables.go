@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/hilbench/hilbench/bench/internal/kind/drift"
 	"github.com/hilbench/hilbench/bench/internal/kind/latency"
 	"github.com/hilbench/hilbench/bench/internal/kind/load"
 	"github.com/hilbench/hilbench/bench/internal/rig"
@@ -16,6 +17,7 @@ import (
 func kinds() []suite.Kind {
 	return slices.Concat(
 		latency.Kinds(),
+		drift.Kinds(),
 		load.Kinds(),
 	)
 }

@@ -92,6 +92,8 @@ type Device struct {
 // Wire is a probe wire. It joins an output to every input of the same name.
 type Wire struct {
 	Delay units.Duration `key:"delay"`
+	// Faults has at most one for each wire.
+	Faults []WireFault `key:"faults"`
 }
 
 // Default returns a Fast Ethernet rig with nodes a, b, c and so on, whose

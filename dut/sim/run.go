@@ -78,6 +78,7 @@ func (r Rig) model(round Round) (simdriver.Round, error) {
 	if round.Start < 0 || round.Linger < 0 {
 		return model, errors.New("a round's start and linger cannot be negative")
 	}
+	model.Faults, _ = r.Wire.faults() // Validate has checked them
 	var ports []int
 	if round.Device != "" {
 		i := slices.IndexFunc(r.Devices, func(d Device) bool { return d.Name == round.Device })
@@ -120,6 +121,9 @@ func (n Node) task(t Task, port int) (task simdriver.Task, err error) {
 			ClockRead: int64(n.Costs.ClockRead), Send: int64(n.Costs.Send),
 			PinWrite: int64(n.Costs.PinWrite), PinRead: int64(n.Costs.PinRead),
 		},
+	}
+	if markers := t.Task.GetMarkers(); markers != nil {
+		task.SendMarker, task.ReceiveMarker = markers.Send, markers.Receive
 	}
 	if link := t.Task.GetLink(); link != nil {
 		if task.Link, err = n.link(link, port); err != nil {

@@ -28,6 +28,9 @@ func (r Rig) Validate() error {
 	if err := cmp.Or(within("the number of nodes", len(r.Nodes), 1, maxNodes), delay("wire: delay", r.Wire.Delay)); err != nil {
 		return err
 	}
+	if _, err := r.Wire.faults(); err != nil {
+		return err
+	}
 	var nodes, devices names
 	for _, n := range r.Nodes {
 		if err := cmp.Or(nodes.add(n.Name), n.validate()); err != nil {

@@ -27,8 +27,11 @@ type Run struct {
 	Tick func()
 	// Warned is called once for each different warning.
 	Warned func(*pb.Warning)
+	// Markers holds the marker pins, by node.
+	Markers map[string]rig.Marker
 
-	warned map[[2]string]bool
+	warned  map[[2]string]bool
+	checked map[[4]string]bool // the wires found sound
 }
 
 // Warn stores a warning, unless the step has had it before. An empty step means the whole run.
@@ -72,6 +75,12 @@ func (s *Session) Warnf(effect pb.Effect, format string, args ...any) {
 // Round runs one round, stores how it was run, and flushes the run folder as
 // results come. The outcomes can be incomplete where there is an error.
 func (s *Session) Round(ctx context.Context, part Part, round rig.Round, collector rig.Collector) ([]*pb.Outcome, error) {
+	if err := s.checkWires(ctx, round); err != nil {
+		return nil, err
+	}
+	if err := s.mark(&round); err != nil {
+		return nil, err
+	}
 	round.Seed = s.Random.Uint64()
 	run := s.Rig.Run
 	if s.Through != nil {

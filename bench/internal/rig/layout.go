@@ -15,6 +15,8 @@ type Layout struct {
 	Nodes []string
 	Paths []Path
 	Wires []Wire
+	// Pins are those that the rig has named, on a wire or not.
+	Pins []NamedPin
 	// Simulated says that no figure of this rig is a measurement.
 	Simulated bool
 	// OneClock says that the stamps of all nodes can be brought onto one clock exactly.

@@ -52,6 +52,8 @@ type Task struct {
 	Task *pb.Task
 	// Peers are places in Round.Tasks.
 	Peers []int
+	// Addresses are further peers, outside the rig. They follow Peers.
+	Addresses []*pb.Address
 	// Leads marks a role that ends by itself. It is never started before the others are ready.
 	Leads bool
 	// Background marks a role that is not timed, and runs for as long as any other does.

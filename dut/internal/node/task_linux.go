@@ -14,6 +14,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/hilbench/hilbench/dut/internal/ring"
+	"github.com/hilbench/hilbench/dut/internal/worker"
 	"github.com/hilbench/hilbench/internal/clock"
 	"github.com/hilbench/hilbench/internal/helper"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
@@ -57,7 +58,7 @@ func spawn(config *pb.Task, wire []*os.File) (*task, error) {
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("start a worker: %w", err), t.ring.Close())
 	}
-	go t.watch(command, output)
+	go t.watch(command, output, config)
 	return t, nil
 }
 
@@ -74,7 +75,7 @@ func (t *task) launch(command *exec.Cmd) (output io.Reader, err error) {
 }
 
 // watch reads the worker's messages until it has gone.
-func (t *task) watch(command *exec.Cmd, output io.Reader) {
+func (t *task) watch(command *exec.Cmd, output io.Reader, config *pb.Task) {
 	reader := bufio.NewReader(output)
 	for t.outcome == nil {
 		message := &pb.WorkerMessage{}
@@ -88,6 +89,9 @@ func (t *task) watch(command *exec.Cmd, output io.Reader) {
 	err := command.Wait()
 	if t.outcome == nil {
 		t.outcome = &pb.Outcome{Error: fmt.Sprintf("its worker died (%v)", err)}
+		if err := worker.Secure(config); err != nil {
+			t.outcome.Error += fmt.Sprintf(", and its outputs may still be active: %v", err)
+		}
 	}
 	close(t.ended)
 }

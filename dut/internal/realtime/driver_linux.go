@@ -32,6 +32,7 @@ type Config struct {
 	Link       link.Link // nil where the role sends no frames
 	Inputs     []*probes.Watcher
 	Outputs    []gpio.PinOut
+	Markers    *pb.Markers // nil where frames are not marked
 	Ring       *ring.Ring
 	Scheduling *pb.Scheduling
 	Seed       uint64
@@ -126,7 +127,13 @@ func (d *Driver) pollLink() bool {
 		if d.stalls.foundFrame(d.now-before) && d.frame.At == d.frame.Seen {
 			d.frame.Flags |= stamp.Stalled
 		}
-		d.Role.Frame(d.frame)
+		if d.Markers == nil {
+			d.Role.Frame(d.frame)
+		} else {
+			(*env)(d).mark(d.Markers.Receive, true)
+			d.Role.Frame(d.frame)
+			(*env)(d).mark(d.Markers.Receive, false)
+		}
 	} else {
 		d.now = clock.Now()
 		d.stalls.foundNothing(d.now - before)

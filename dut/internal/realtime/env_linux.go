@@ -33,7 +33,13 @@ func (e *env) Send(p role.Packet) role.Sent {
 		e.Fail(errNoLink)
 		return role.Sent{At: e.now}
 	}
+	if e.Markers != nil {
+		e.mark(e.Markers.Send, true)
+	}
 	sent, err := e.Link.Send(p)
+	if e.Markers != nil {
+		e.mark(e.Markers.Send, false)
+	}
 	if err != nil {
 		e.Fail(err)
 		return role.Sent{At: e.now}
@@ -47,9 +53,16 @@ func (e *env) Send(p role.Packet) role.Sent {
 	return sent
 }
 
+// mark drives a marker pin, if the task has it.
+func (e *env) mark(output *int32, high bool) {
+	if output != nil {
+		e.SetPin(int(*output), high)
+	}
+}
+
 func (e *env) SetPin(output int, high bool) int64 {
 	at := clock.Now()
-	if output >= len(e.Outputs) {
+	if output < 0 || output >= len(e.Outputs) {
 		e.Fail(errNoPin)
 	} else if err := e.Outputs[output].Out(gpio.Level(high)); err != nil {
 		e.Fail(fmt.Errorf("set pin %s: %w", e.Outputs[output], err))

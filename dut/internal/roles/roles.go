@@ -24,6 +24,16 @@ func New(r *pb.Role) (role.Role, error) {
 		return latency.NewProbeReceiver(r.ProbeReceiver), nil
 	case *pb.Role_PinEcho:
 		return &latency.PinEcho{}, nil
+	case *pb.Role_PinCosts:
+		return latency.NewPinCosts(r.PinCosts), nil
+	case *pb.Role_Monitor:
+		return latency.NewMonitor(r.Monitor), nil
+	case *pb.Role_Pulser:
+		return latency.NewPulser(r.Pulser)
+	case *pb.Role_Stimulus:
+		return latency.NewStimulus(r.Stimulus), nil
+	case *pb.Role_FramePulser:
+		return latency.NewFramePulser(r.FramePulser), nil
 	case *pb.Role_Ticker:
 		return latency.NewTicker(r.Ticker), nil
 	case *pb.Role_Flood:

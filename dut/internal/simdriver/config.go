@@ -23,6 +23,8 @@ type Round struct {
 	Network simnet.Config
 	// WireDelay is the time from an output to the inputs of the same name.
 	WireDelay int64
+	// Faults spoil wires, by name.
+	Faults map[string]Fault
 	// Start is the true time at which the round begins.
 	Start int64
 	// Linger is how long the round goes on after its last leading task has finished.
@@ -46,6 +48,8 @@ type Task struct {
 	Peers []int
 	// Inputs and Outputs name wires.
 	Inputs, Outputs []string
+	// SendMarker and ReceiveMarker are places in Outputs, or nil.
+	SendMarker, ReceiveMarker *int32
 }
 
 // Costs is how long a task's calls keep it busy.

@@ -36,6 +36,13 @@ func (t *task) openLink() {
 }
 
 func (t *task) Send(p role.Packet) role.Sent {
+	t.mark(t.SendMarker, true)
+	sent := t.send(p)
+	t.mark(t.SendMarker, false)
+	return sent
+}
+
+func (t *task) send(p role.Packet) role.Sent {
 	sent := role.Sent{At: t.Now()}
 	to, err := t.route(p)
 	if err != nil {
@@ -98,7 +105,9 @@ func (t *task) takeFrame() {
 	default:
 		f.At = f.Seen
 	}
+	t.mark(t.ReceiveMarker, true)
 	t.Role.Frame(f)
+	t.mark(t.ReceiveMarker, false)
 	t.engine.release(a.frame)
 }
 

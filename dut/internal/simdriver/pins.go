@@ -17,6 +17,7 @@ type input struct {
 	edges  simtime.Line[bool]
 	level  bool
 	missed uint32
+	fault  spoiler
 }
 
 type output struct {
@@ -38,6 +39,9 @@ func (e *engine) joinWires() error {
 	for _, t := range e.tasks {
 		for i, name := range t.Inputs {
 			t.inputs[i].task = t
+			if fault, ok := e.Faults[name]; ok {
+				t.inputs[i].fault = newSpoiler(fault, e.Start, e.random(-2-t.index<<8-i))
+			}
 			if out := wires[name]; out != nil {
 				out.inputs = append(out.inputs, &t.inputs[i])
 			}
@@ -59,14 +63,22 @@ func (t *task) SetPin(pin int, high bool) int64 {
 	}
 	out.level = high
 	for _, in := range out.inputs {
-		if in.edges.Len() == maxEdges {
+		for in.edges.Len() >= maxEdges {
 			in.level = in.edges.Pop()
 			in.missed++
 		}
 		in.edges.Push(t.now+t.engine.WireDelay, high)
+		in.fault.bounce(&in.edges, t.now+t.engine.WireDelay, high)
 		in.task.rearm()
 	}
 	return at
+}
+
+// mark drives a marker pin, if the task has it.
+func (t *task) mark(pin *int32, high bool) {
+	if pin != nil {
+		t.SetPin(int(*pin), high)
+	}
 }
 
 // ReadPin knows the edges of all calls that began before the present one.
@@ -76,14 +88,8 @@ func (t *task) ReadPin(pin int) bool {
 		return false
 	}
 	in := &t.inputs[pin]
-	level := in.level
-	for i := range in.edges.Len() {
-		at, high := in.edges.Peek(i)
-		if at > t.now {
-			break
-		}
-		level = high
-	}
+	in.fault.drawPast(t.now)
+	level := in.fault.level(levelAt(&in.edges, t.now, in.level), levelAt(&in.fault.turns, t.now, in.fault.holding))
 	t.now += t.Costs.PinRead
 	return level
 }
@@ -92,7 +98,7 @@ func (t *task) ReadPin(pin int) bool {
 func (t *task) nextEdge() (pin int, at int64) {
 	at = simtime.Never
 	for i := range t.inputs {
-		if next := t.inputs[i].edges.Next(); next < at {
+		if next := min(t.inputs[i].edges.Next(), t.inputs[i].fault.turns.Next()); next < at {
 			pin, at = i, next
 		}
 	}
@@ -103,8 +109,16 @@ func (t *task) nextEdge() (pin int, at int64) {
 func (t *task) takeEdge() {
 	pin, at := t.nextEdge()
 	in := &t.inputs[pin]
-	in.level = in.edges.Pop()
-	edge := role.Edge{Input: pin, Rising: in.level, Missed: in.missed}
+	was := in.fault.level(in.level, in.fault.holding)
+	if in.edges.Next() == at {
+		in.level = in.edges.Pop()
+	} else {
+		in.fault.turn()
+	}
+	edge := role.Edge{Input: pin, Rising: in.fault.level(in.level, in.fault.holding), Missed: in.missed}
+	if edge.Rising == was { // the fault hides it
+		return
+	}
 	if t.nic.justSent && at < t.now {
 		edge.Flags = stamp.UpperBound
 	}

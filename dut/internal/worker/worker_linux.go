@@ -78,8 +78,9 @@ func (w *worker) run(ringFile *os.File, wireFiles []*os.File, signals <-chan os.
 	go w.listen(starts, func() { ended <- nil; driver.Stop() })
 	go func() { ended <- fmt.Errorf("its worker was told to end (%v)", <-signals); driver.Stop() }()
 
-	prepared := &pb.PrepareResponse{Details: w.pins.details()}
+	prepared := &pb.PrepareResponse{Details: w.pins.details}
 	prepared.Scheduling, prepared.Warnings = realtime.TakeThread(task.GetScheduling())
+	prepared.Warnings = append(prepared.Warnings, w.pins.warnings(prepared.GetScheduling().GetWait())...)
 	if w.config.Link != nil {
 		prepared.Address = w.config.Link.Address()
 	}
@@ -128,7 +129,7 @@ func (w *worker) open(task *pb.Task, ringFile *os.File, wireFiles []*os.File) (e
 		w.config.Link, w.interfaceDrops = opened, watchDrops(task.GetLink())
 	}
 	err = w.pins.open(task, wireFiles)
-	w.config.Inputs, w.config.Outputs = w.pins.inputs, w.pins.outputs
+	w.config.Inputs, w.config.Outputs, w.config.Markers = w.pins.inputs, w.pins.outputs, task.GetMarkers()
 	return err
 }
 

@@ -39,7 +39,8 @@ const (
 	Point_POINT_RAISED Point = 5
 	// The stamp of a rising edge.
 	Point_POINT_EDGE Point = 6
-	// How many handshakes this node had begun on the wire before this one.
+	// How many acknowledgements came before this pulse, in the low 16 bits, and
+	// above them the time from the pulse's rise to its acknowledgement.
 	Point_POINT_HANDSHAKE Point = 7
 	// A duration: from one clock read to the next.
 	Point_POINT_CLOCK_READ Point = 8

@@ -92,8 +92,6 @@ const (
 	PinPoint_PIN_POINT_FALL  PinPoint = 37
 	// How many edges were lost.
 	PinPoint_PIN_POINT_MISSED PinPoint = 38
-	// A rise that answered nothing.
-	PinPoint_PIN_POINT_STRAY PinPoint = 39
 )
 
 // Enum value maps for PinPoint.
@@ -107,7 +105,6 @@ var (
 		36: "PIN_POINT_RISE",
 		37: "PIN_POINT_FALL",
 		38: "PIN_POINT_MISSED",
-		39: "PIN_POINT_STRAY",
 	}
 	PinPoint_value = map[string]int32{
 		"PIN_POINT_UNSPECIFIED": 0,
@@ -118,7 +115,6 @@ var (
 		"PIN_POINT_RISE":        36,
 		"PIN_POINT_FALL":        37,
 		"PIN_POINT_MISSED":      38,
-		"PIN_POINT_STRAY":       39,
 	}
 )
 
@@ -204,7 +200,9 @@ func (x *PinCosts) GetBurst() int32 {
 
 // Monitor stamps every edge of its inputs.
 type Monitor struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// How many the task has.
+	Inputs        int32 `protobuf:"varint,1,opt,name=inputs,proto3" json:"inputs,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -239,13 +237,22 @@ func (*Monitor) Descriptor() ([]byte, []int) {
 	return file_hilbench_v1_probes_proto_rawDescGZIP(), []int{1}
 }
 
+func (x *Monitor) GetInputs() int32 {
+	if x != nil {
+		return x.Inputs
+	}
+	return 0
+}
+
 // Pulser raises its output at the start of each period of its own clock, and
-// lowers it halfway. It is a Monitor of its inputs too.
+// lowers it halfway.
 type Pulser struct {
 	state    protoimpl.MessageState `protogen:"open.v1"`
 	PeriodNs int64                  `protobuf:"varint,1,opt,name=period_ns,json=periodNs,proto3" json:"period_ns,omitempty"`
-	// It ends after so many periods. It leaves out a pulse that it is far too late for.
-	Count         uint64 `protobuf:"varint,2,opt,name=count,proto3" json:"count,omitempty"`
+	// It ends after so many pulses.
+	Count uint64 `protobuf:"varint,2,opt,name=count,proto3" json:"count,omitempty"`
+	// For a pulser that has inputs too.
+	Monitor       *Monitor `protobuf:"bytes,3,opt,name=monitor,proto3" json:"monitor,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -292,6 +299,13 @@ func (x *Pulser) GetCount() uint64 {
 		return x.Count
 	}
 	return 0
+}
+
+func (x *Pulser) GetMonitor() *Monitor {
+	if x != nil {
+		return x.Monitor
+	}
+	return nil
 }
 
 // Stimulus times the answering edge of a device that runs none of our code.
@@ -473,11 +487,13 @@ const file_hilbench_v1_probes_proto_rawDesc = "" +
 	"\x18hilbench/v1/probes.proto\x12\vhilbench.v1\x1a\x19hilbench/v1/latency.proto\"S\n" +
 	"\bPinCosts\x121\n" +
 	"\bschedule\x18\x01 \x01(\v2\x15.hilbench.v1.ScheduleR\bschedule\x12\x14\n" +
-	"\x05burst\x18\x02 \x01(\x05R\x05burst\"\t\n" +
-	"\aMonitor\";\n" +
+	"\x05burst\x18\x02 \x01(\x05R\x05burst\"!\n" +
+	"\aMonitor\x12\x16\n" +
+	"\x06inputs\x18\x01 \x01(\x05R\x06inputs\"k\n" +
 	"\x06Pulser\x12\x1b\n" +
 	"\tperiod_ns\x18\x01 \x01(\x03R\bperiodNs\x12\x14\n" +
-	"\x05count\x18\x02 \x01(\x04R\x05count\"\x95\x01\n" +
+	"\x05count\x18\x02 \x01(\x04R\x05count\x12.\n" +
+	"\amonitor\x18\x03 \x01(\v2\x14.hilbench.v1.MonitorR\amonitor\"\x95\x01\n" +
 	"\bStimulus\x121\n" +
 	"\bschedule\x18\x01 \x01(\v2\x15.hilbench.v1.ScheduleR\bschedule\x12\x18\n" +
 	"\apayload\x18\x02 \x01(\fR\apayload\x12\x1f\n" +
@@ -497,7 +513,7 @@ const file_hilbench_v1_probes_proto_rawDesc = "" +
 	"\aPULL_UP\x10\x01\x12\r\n" +
 	"\tPULL_DOWN\x10\x02\x12\x0e\n" +
 	"\n" +
-	"PULL_FLOAT\x10\x03*\xcb\x01\n" +
+	"PULL_FLOAT\x10\x03*\xb6\x01\n" +
 	"\bPinPoint\x12\x19\n" +
 	"\x15PIN_POINT_UNSPECIFIED\x10\x00\x12\x12\n" +
 	"\x0ePIN_POINT_READ\x10 \x12\x13\n" +
@@ -506,8 +522,7 @@ const file_hilbench_v1_probes_proto_rawDesc = "" +
 	"\x0fPIN_POINT_LEVEL\x10#\x12\x12\n" +
 	"\x0ePIN_POINT_RISE\x10$\x12\x12\n" +
 	"\x0ePIN_POINT_FALL\x10%\x12\x14\n" +
-	"\x10PIN_POINT_MISSED\x10&\x12\x13\n" +
-	"\x0fPIN_POINT_STRAY\x10'B;Z9github.com/hilbench/hilbench/proto/hilbench/v1;hilbenchv1b\x06proto3"
+	"\x10PIN_POINT_MISSED\x10&B;Z9github.com/hilbench/hilbench/proto/hilbench/v1;hilbenchv1b\x06proto3"
 
 var (
 	file_hilbench_v1_probes_proto_rawDescOnce sync.Once
@@ -536,12 +551,13 @@ var file_hilbench_v1_probes_proto_goTypes = []any{
 }
 var file_hilbench_v1_probes_proto_depIdxs = []int32{
 	8, // 0: hilbench.v1.PinCosts.schedule:type_name -> hilbench.v1.Schedule
-	8, // 1: hilbench.v1.Stimulus.schedule:type_name -> hilbench.v1.Schedule
-	2, // [2:2] is the sub-list for method output_type
-	2, // [2:2] is the sub-list for method input_type
-	2, // [2:2] is the sub-list for extension type_name
-	2, // [2:2] is the sub-list for extension extendee
-	0, // [0:2] is the sub-list for field type_name
+	3, // 1: hilbench.v1.Pulser.monitor:type_name -> hilbench.v1.Monitor
+	8, // 2: hilbench.v1.Stimulus.schedule:type_name -> hilbench.v1.Schedule
+	3, // [3:3] is the sub-list for method output_type
+	3, // [3:3] is the sub-list for method input_type
+	3, // [3:3] is the sub-list for extension type_name
+	3, // [3:3] is the sub-list for extension extendee
+	0, // [0:3] is the sub-list for field type_name
 }
 
 func init() { file_hilbench_v1_probes_proto_init() }

@@ -4,6 +4,7 @@ package latency
 import (
 	"github.com/hilbench/hilbench/bench/internal/kind/load"
 	"github.com/hilbench/hilbench/bench/internal/suite"
+	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
 // The metrics of these kinds.
@@ -17,14 +18,21 @@ const (
 	metricRoundTrip    = "round_trip"
 	metricReflector    = "reflector"
 	metricRoundTripNet = "round_trip_net"
+	metricPinRead      = "pin_read"
+	metricPinWrite     = "pin_write"
+	metricResponse     = "response"
 	metricTransmit     = "transmit"
 )
+
+const figureToggleRate = "toggle_rate"
 
 // Kinds returns the kinds.
 func Kinds() []suite.Kind {
 	return []suite.Kind{
 		{Name: "clock", New: newClock, Metrics: []string{metricReleaseError, metricClockRead}},
-		{Name: "probe", New: newProbe, Metrics: []string{metricProbeOneWay, metricHandshake, metricClockRead}},
+		{Name: "probe", New: newProbe, Metrics: []string{metricProbeOneWay, metricHandshake, metricClockRead, metricPinRead, metricPinWrite},
+			Figures: []suite.Figure{{Name: figureToggleRate, Unit: pb.Unit_UNIT_PER_SECOND}}},
+		{Name: "response", New: newResponse, Metrics: []string{metricResponse, metricReleaseError}},
 		{Name: "one-way", New: newOneWay, Figures: load.Figures(), Metrics: []string{metricOneWay, metricOneWayRaw, metricReleaseError, metricProbeOneWay, metricHandshake, metricClockRead}},
 		{Name: "round-trip", New: newRoundTrip, Figures: load.Figures(), Metrics: []string{metricRoundTrip, metricRoundTripNet, metricReflector, metricReleaseError}},
 		{Name: "transmit", New: newTransmit, Figures: load.Figures(), Metrics: []string{metricTransmit, metricReleaseError}},

@@ -85,6 +85,7 @@ type probing struct {
 	calibration *calibration
 	sampler     *sampler
 	pairing     pairing
+	doubted     bool // a frame that came has no edge to trust
 }
 
 func (p *probing) Measure(ctx context.Context, s *kind.Session, part kind.Part) error {
@@ -101,18 +102,30 @@ func (p *probing) Measure(ctx context.Context, s *kind.Session, part kind.Part) 
 	}
 	p.pairing = pairing{}
 	token := s.Random.Uint32()
-	return p.sampler.run(ctx, part, p.calibration.connect(p.pair(schedule,
+	err := p.sampler.run(ctx, part, p.calibration.connect(p.pair(schedule,
 		&pb.Role{Role: &pb.Role_ProbeSender{ProbeSender: &pb.ProbeSender{
 			Schedule: schedule, PayloadBytes: p.payload, Token: token, TimeoutNs: int64(p.Timeout), SettleNs: int64(p.calibration.Settle)}}},
-		&pb.Role{Role: &pb.Role_ProbeReceiver{ProbeReceiver: &pb.ProbeReceiver{Token: token}}})))
+		&pb.Role{Role: &pb.Role_ProbeReceiver{ProbeReceiver: &pb.ProbeReceiver{Token: token, SettleNs: int64(p.calibration.Settle)}}})))
+	if p.doubted {
+		s.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "some edges bounced, or could not be paired with their frames; they count as missing stamps")
+	}
+	return err
 }
 
 func (p *probing) addColumns(m *sampler) {
 	out := p.departure(m)
 	m.arrival, m.skipped = m.await(receiver, pb.Point_POINT_RECEIVED), m.accept(sender, pb.Point_POINT_SKIPPED)
-	edge, raised := m.await(sender, pb.Point_POINT_EDGE), m.await(receiver, pb.Point_POINT_RAISED)
-	seen, made := m.accept(sender, pb.Point_POINT_HANDSHAKE), m.accept(receiver, pb.Point_POINT_HANDSHAKE)
-	m.each = func(row *join.Row) { p.pairing.judge(row.Has(seen) && row.Has(made), row.Value(seen)-row.Value(made)) }
+	edge, raised := m.await(sender, pb.Point_POINT_EDGE), m.accept(receiver, pb.Point_POINT_RAISED)
+	seen, made := m.accept(sender, pb.Point_POINT_HANDSHAKE), m.await(receiver, pb.Point_POINT_HANDSHAKE)
+	m.each = func(row *join.Row) {
+		pulse := stamp.HandshakeOf(row.Value(made))
+		if row.Has(raised) {
+			p.pairing.deaf = !row.Has(made) || pulse.Held > int64(p.Timeout)/2
+		}
+		if p.pairing.sound = false; row.Has(seen) && row.Has(made) && m.fault == nil {
+			m.fault = p.pairing.judge(stamp.HandshakeOf(row.Value(seen)), pulse)
+		}
+	}
 
 	// A handshake's two directions can differ, by at most all of it.
 	m.uncertainty = &p.calibration.oneWay
@@ -121,7 +134,15 @@ func (p *probing) addColumns(m *sampler) {
 		cost += p.calibration.clockRead
 	}
 	raw := func(row *join.Row) runfolder.Sample {
-		if timedOut := row.Flags(edge)&stamp.TimedOut != 0; !row.Has(m.arrival) || !timedOut && !p.pairing.sound {
+		trusted := p.pairing.sound
+		if row.Flags(edge)&stamp.TimedOut != 0 {
+			trusted = !p.pairing.deaf
+		}
+		if !row.Has(m.arrival) {
+			return m.absent(row)
+		}
+		if !trusted || row.Flags(edge)&stamp.Missing != 0 {
+			p.doubted = p.doubted || !row.Unsure
 			return m.absent(row)
 		}
 		return m.span(row, out, edge)
@@ -136,20 +157,4 @@ func (p *probing) addColumns(m *sampler) {
 	})
 	m.column(metricOneWayRaw, kind.MethodProbe, "from "+from+" to the probe's edge, with nothing taken out", raw)
 	m.releaseError(&p.Pacing, "the send call")
-}
-
-// pairing tells whether an edge belongs to the frame that it was recorded
-// for. Both ends count their handshakes. Where the receiver is ahead, the
-// edge was an earlier frame's. Where the sender gains one, it took a glitch
-// for an edge, and stays that much ahead.
-type pairing struct {
-	lead  int64
-	sound bool
-}
-
-func (p *pairing) judge(counted bool, lead int64) {
-	p.sound = counted && lead == p.lead
-	if counted {
-		p.lead = max(p.lead, lead)
-	}
 }

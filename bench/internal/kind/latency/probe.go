@@ -77,7 +77,8 @@ func (p *Probe) Plan(layout rig.Layout, _ []kind.Plan) (kind.Plan, error) {
 		return kind.Plan{}, err
 	}
 	wires, err := findProbe(layout, ends, p.Wiring, "kind")
-	return kind.Plan{Nodes: []string{ends.From, ends.To}, Divisible: true, Estimate: p.estimate(), Measurement: &handshakes{probe: wires, pacing: p.Pacing}}, err
+	return kind.Plan{Nodes: []string{ends.From, ends.To}, Divisible: true, Estimate: p.estimate(),
+		Measurement: &calibrating{handshakes: handshakes{probe: wires, pacing: p.Pacing}}}, err
 }
 
 // handshakes times a pin's echo. Less the echoing node's own time, half of
@@ -116,6 +117,9 @@ func handshakeSampler(s *kind.Session) *sampler {
 	seen, echoed := m.await(receiver, pb.Point_POINT_EDGE), m.await(receiver, pb.Point_POINT_RAISED)
 	m.column(metricProbeOneWay, kind.MethodProbe, "half of a handshake, less the echoing node's own time", func(row *join.Row) runfolder.Sample {
 		both := less(m.span(row, released, m.arrival), m.span(row, seen, echoed))
+		if both.Flags.HasValue() && both.Value < -heldSlack { // a bounce has put the echo's count out of step
+			return runfolder.Sample{Flags: runfolder.MissingStamp}
+		}
 		both.Value /= 2
 		return both
 	})

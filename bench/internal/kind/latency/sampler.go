@@ -1,6 +1,7 @@
 package latency
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/hilbench/hilbench/bench/internal/join"
@@ -35,6 +36,8 @@ type sampler struct {
 	uncertainty *int64
 	// each sees every row, warm-up included, before the columns do.
 	each func(*join.Row)
+	// fault, once set, ends the round.
+	fault error
 
 	table   *runfolder.Table
 	start   rig.Start
@@ -167,7 +170,7 @@ func (m *sampler) run(ctx context.Context, part kind.Part, round rig.Round) erro
 	m.joiner.Finish()
 	m.tally(outcomes)
 	m.joiner = nil
-	return err
+	return cmp.Or(err, m.fault)
 }
 
 // Begin notes when the round started.
@@ -176,7 +179,7 @@ func (m *sampler) Begin(start rig.Start) { m.start, m.at = start, start.At }
 // Collect joins a chunk.
 func (m *sampler) Collect(chunk rig.Chunk) error {
 	m.joiner.Add(chunk)
-	return nil
+	return m.fault
 }
 
 func (m *sampler) emit(row *join.Row) {

@@ -110,6 +110,7 @@ func (r *round) begin(ctx context.Context, i int, leaders bool) error {
 	for _, peer := range r.Tasks[i].Peers {
 		request.Peers = append(request.Peers, r.prepared[peer].GetAddress())
 	}
+	request.Peers = append(request.Peers, r.Tasks[i].Addresses...)
 	_, err := r.nodes[i].client.Start(ctx, request)
 	return err
 }

@@ -11,32 +11,19 @@ import (
 )
 
 var (
-	errNoEcho    = errors.New("the probe's input did not follow its output: check the wires between the two nodes")
-	errStuckHigh = errors.New("the probe's input stays high: check the wires between the two nodes")
+	errNoEcho    = errors.New("the probe's input did not follow its output: a wire between the two nodes is loose")
+	errStuckHigh = errors.New("the probe's input is stuck high before anything was sent")
+	errNoFall    = errors.New("the probe's input stays high: it is stuck, or the wire from this node's output has come loose")
 )
 
-const (
-	// wireTimeout bounds each half of a handshake. A wire loses nothing, so this only has to outlast a stall.
-	wireTimeout = 1_000_000_000
-	// recovery is the pause after a late edge, in which the frame sent meanwhile can arrive.
-	recovery = 10_000_000
-)
-
-// wireState is where a ProbeSender stands in the four-edge handshake.
-type wireState int
-
-const (
-	low      wireState = iota // the input is low
-	rising                    // it rose, and must hold for the settle time
-	high                      // the rise is acknowledged; the input has to fall
-	settling                  // it fell, and must stay low for the settle time
-)
+// recovery is the pause after a late edge, in which the frame sent meanwhile can arrive.
+const recovery = 10_000_000
 
 // ProbeSender times a frame by the edge that the receiver raises on its
 // arrival, so that both stamps are on one clock. A wire has no sequence
-// number, so one frame is in flight at a time. Both ends count their
-// handshakes, which lets the coordinator tell an edge that belongs to an
-// earlier frame.
+// number, so one frame is in flight at a time, and the sender acknowledges each
+// pulse on a second wire. Both ends record a stamp.Handshake, by which the
+// coordinator tells an edge that the frame did not raise.
 //
 // Without a payload it calibrates: its own pin takes the frame's place.
 type ProbeSender struct {
@@ -44,15 +31,15 @@ type ProbeSender struct {
 	config  *pb.ProbeSender
 	pacer   pace.Pacer
 	payload []byte
+	input   debounced
 
-	state      wireState
-	inFlight   bool
-	seq        uint64
-	edge       role.Edge // the first rise of the present handshake
-	level      bool
-	bounced    bool
-	handshakes int64
-	timedOut   bool // a frame has timed out since the last handshake
+	inFlight     bool
+	seq          uint64
+	sentAt       int64
+	disturbed    bool  // the input has glitched since the release
+	wroteAt      int64 // when the output last changed
+	acknowledged uint16
+	timedOut     bool // a frame has timed out since the last handshake
 }
 
 // NewProbeSender builds the role.
@@ -69,11 +56,12 @@ func (s *ProbeSender) calibrating() bool { return s.payload == nil }
 
 // Start schedules the first release.
 func (s *ProbeSender) Start(env role.Env) {
-	s.Env = env
+	s.Env, s.input = env, debounced{env: env, settle: s.config.GetSettleNs()}
 	if env.ReadPin(0) {
 		env.Fail(errStuckHigh)
 		return
 	}
+	s.wroteAt = env.Now()
 	s.pacer = pace.Start(s.config.GetSchedule(), env)
 	env.SetTimer(releaseTimer, s.pacer.Due())
 }
@@ -81,14 +69,12 @@ func (s *ProbeSender) Start(env role.Env) {
 // Timer advances the handshake.
 func (s *ProbeSender) Timer(id role.Timer, now int64) {
 	switch {
-	case id == releaseTimer && s.state == low:
+	case id == releaseTimer && s.input.low():
 		s.release()
 	case id == timeoutTimer:
 		s.timeout(now)
-	case id == settleTimer && s.state == rising:
-		s.riseSettled(now)
 	case id == settleTimer:
-		s.fallSettled(now)
+		s.settled(now)
 	case id == finishTimer:
 		s.Env.Finish()
 	}
@@ -96,94 +82,83 @@ func (s *ProbeSender) Timer(id role.Timer, now int64) {
 
 func (s *ProbeSender) release() {
 	release := s.pacer.Take()
-	s.seq, s.inFlight = release.Seq, true
+	s.seq, s.inFlight, s.disturbed = release.Seq, true, false
+	sent, timeout := role.Sent{OK: true}, s.config.GetTimeoutNs()
 	if s.calibrating() {
 		s.recordClockRead(s.seq)
-		at := s.Env.SetPin(0, true)
-		s.recordRelease(&s.pacer, release, role.Sent{At: at, OK: true})
-		s.Env.SetTimer(timeoutTimer, at+wireTimeout)
-		return
+		sent.At, timeout = s.Env.SetPin(0, true), wireTimeout
+	} else {
+		numbered.Header{Seq: release.Seq, Last: release.Last}.Put(s.payload)
+		sent = s.Env.Send(role.Packet{Payload: s.payload, Tag: release.Seq})
 	}
-	numbered.Header{Seq: release.Seq, Last: release.Last}.Put(s.payload)
-	sent := s.Env.Send(role.Packet{Payload: s.payload, Tag: release.Seq})
+	s.sentAt = sent.At
 	s.recordRelease(&s.pacer, release, sent)
-	s.Env.SetTimer(timeoutTimer, sent.At+s.config.GetTimeoutNs())
+	s.Env.SetTimer(timeoutTimer, sent.At+timeout)
 }
 
-// Edge notes the input's level. Only a level that holds is believed.
-func (s *ProbeSender) Edge(e role.Edge) {
-	s.level = e.Rising
-	switch {
-	case s.state == rising:
-		s.bounced = true
-	case s.state == low && e.Rising:
-		s.state, s.edge, s.bounced = rising, e, e.Missed > 0
-		s.Env.SetTimer(settleTimer, e.At+s.config.GetSettleNs())
-	case s.state != low:
-		s.state = settling
-		s.Env.SetTimer(settleTimer, e.At+s.config.GetSettleNs())
-	}
-}
+// Edge notes the input's level. Counting the settle time from the last write
+// too keeps each level of the output long enough for the receiver to believe it.
+func (s *ProbeSender) Edge(e role.Edge) { s.input.edge(e, s.wroteAt) }
 
-func (s *ProbeSender) riseSettled(now int64) {
-	if !s.level { // a glitch
-		s.state = low
-		if !s.inFlight {
+func (s *ProbeSender) settled(now int64) {
+	switch s.input.timer(now) {
+	case rose:
+		s.acknowledge()
+	case fell:
+		s.Env.CancelTimer(timeoutTimer)
+		if !s.calibrating() {
+			s.wroteAt = s.Env.SetPin(0, false)
+		}
+		if s.timedOut {
+			s.timedOut = false
+			now += recovery
+		}
+		s.next(now)
+	case glitched:
+		if s.disturbed = true; !s.inFlight && !s.input.high {
 			s.next(now)
 		}
-		return
 	}
-	if s.inFlight {
-		s.inFlight = false
-		s.record(s.seq, pb.Point_POINT_HANDSHAKE, s.handshakes, 0)
-		s.record(s.seq, pb.Point_POINT_EDGE, s.edge.At, s.edge.Flags|flagIf(s.bounced, stamp.Missing))
-	}
-	s.handshakes++
-	s.state = high
-	s.Env.SetPin(0, !s.calibrating())
-	s.Env.SetTimer(timeoutTimer, now+wireTimeout)
 }
 
-func (s *ProbeSender) fallSettled(now int64) {
-	if s.level {
-		s.state = high
-		return
+func (s *ProbeSender) acknowledge() {
+	s.wroteAt = s.Env.SetPin(0, !s.calibrating())
+	if edge := s.input.first; s.inFlight {
+		s.inFlight = false
+		s.record(s.seq, pb.Point_POINT_HANDSHAKE, stamp.Handshake{Number: s.acknowledged, Held: s.wroteAt - edge.At}.Value(), 0)
+		s.record(s.seq, pb.Point_POINT_EDGE, edge.At, edge.Flags|flagIf(!s.input.clean || s.disturbed || edge.At < s.sentAt, stamp.Missing))
 	}
-	s.state = low
-	s.Env.CancelTimer(timeoutTimer)
-	if !s.calibrating() {
-		s.Env.SetPin(0, false)
-	}
-	if s.timedOut {
-		s.timedOut = false
-		now += recovery
-	}
-	s.next(now)
+	s.acknowledged++
+	s.Env.SetTimer(timeoutTimer, s.wroteAt+wireTimeout)
 }
 
 func (s *ProbeSender) timeout(now int64) {
 	switch {
-	case s.state == rising || s.state == settling: // the edge came just in time
+	case s.input.moving: // the edge came just in time
 		s.Env.SetTimer(timeoutTimer, now+s.config.GetSettleNs()+tail)
-	case s.state == high:
-		s.Env.Fail(errStuckHigh)
+	case s.input.high:
+		s.Env.Fail(errNoFall)
 	case s.calibrating():
 		s.Env.Fail(errNoEcho)
 	default:
 		s.inFlight, s.timedOut = false, true
-		s.record(s.seq, pb.Point_POINT_EDGE, now, stamp.TimedOut)
+		s.record(s.seq, pb.Point_POINT_EDGE, now, stamp.TimedOut|flagIf(s.disturbed, stamp.Missing))
 		s.next(now)
 	}
 }
 
-// next schedules the first release that is due from now on.
 func (s *ProbeSender) next(now int64) {
 	if s.pacer.Done() {
 		s.Env.SetTimer(finishTimer, now+tail)
 		return
 	}
-	if skipped := s.pacer.SkipTo(now); skipped > 0 {
-		s.record(s.pacer.Taken(), pb.Point_POINT_SKIPPED, int64(skipped), 0)
+	s.releaseFrom(&s.pacer, now)
+}
+
+// releaseFrom schedules the first release that is due from now on, and counts those passed over.
+func (r *recorder) releaseFrom(p *pace.Pacer, now int64) {
+	if skipped := p.SkipTo(now); skipped > 0 {
+		r.record(p.Taken(), pb.Point_POINT_SKIPPED, int64(skipped), 0)
 	}
-	s.Env.SetTimer(releaseTimer, s.pacer.Due())
+	r.Env.SetTimer(releaseTimer, p.Due())
 }
