@@ -41,6 +41,8 @@ func runCommand() *cobra.Command {
 	flags.StringSliceVar(&options.Only, "only", nil, "run only this `STEP` (repeatable)")
 	flags.StringArrayVar(&options.Set, "set", nil, "override a key in every chosen step, as `KEY=VALUE` (repeatable)")
 	flags.StringArrayVar(&options.Labels, "label", nil, "label every series with `KEY=VALUE` (repeatable)")
+	flags.StringArrayVar(&options.Wires, "wire", nil, "give the local rig a real probe wire, as `'a:GPIO17>b:GPIO27'` (repeatable)")
+	flags.StringArrayVar(&options.Markers, "marker", nil, "show a node's frames on a pin, as `send=a:GPIO22` or receive=b:GPIO23 (repeatable)")
 	flags.Uint64Var(&options.Seed, "seed", 1, "seed every random draw with `N`")
 	flags.BoolVar(&asJSON, "json", false, "print the summary as JSON")
 	return command
