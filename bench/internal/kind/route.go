@@ -42,7 +42,7 @@ func (e Ends) Resolve(nodes []string, where string) (Ends, error) {
 // Network holds the keys that say how a step's frames travel.
 type Network struct {
 	Device string `key:"device" label:"always"`
-	Link   string `key:"link" label:"always" oneof:"udp,udp6,ethernet"`
+	Link   string `key:"link" label:"always" oneof:"udp,udp6,ethernet,xdp"`
 	Stamps string `key:"stamps" oneof:"user,kernel,hardware"`
 	Ends
 	UnderTest
@@ -99,6 +99,9 @@ func (n Network) on(path rig.Path) (route Route, err error) {
 	}
 	if err := n.Priority.check(route.Kind); err != nil {
 		return route, err
+	}
+	if route.Kind == pb.LinkKind_LINK_KIND_XDP && route.Stamps != pb.Stamps_STAMPS_UNSPECIFIED {
+		return route, suite.Errorf("link", "xdp bypasses the part of the kernel that stamps frames, so it needs stamps: user")
 	}
 	if path.OnlyIP && route.Kind != pb.LinkKind_LINK_KIND_UDP && route.Kind != pb.LinkKind_LINK_KIND_UDP6 {
 		return route, Lacks("link", "raw frames on %s", path.Name)

@@ -30,3 +30,9 @@ type Link interface {
 type Batcher interface {
 	SendBatch(b role.Batch) (at int64, sent int, err error)
 }
+
+// Reporter is a Link that has more to tell: Details once it is open, and Warnings at the end.
+type Reporter interface {
+	Details() []*pb.Detail
+	Warnings() []string
+}

@@ -8,6 +8,7 @@ import (
 	"github.com/hilbench/hilbench/dut/internal/link"
 	"github.com/hilbench/hilbench/dut/internal/link/ethernet"
 	"github.com/hilbench/hilbench/dut/internal/link/udp"
+	"github.com/hilbench/hilbench/dut/internal/link/xdp"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
@@ -25,6 +26,8 @@ func openLink(config *pb.Link) (link.Link, error) {
 		return udp.Open(config, nic)
 	case pb.LinkKind_LINK_KIND_ETHERNET:
 		return ethernet.Open(config, nic)
+	case pb.LinkKind_LINK_KIND_XDP:
+		return xdp.Open(config, nic)
 	default:
 		return nil, errors.New("this node does not know the link; run one version of benchctl everywhere")
 	}

@@ -17,6 +17,7 @@ import (
 
 	"google.golang.org/protobuf/encoding/protodelim"
 
+	"github.com/hilbench/hilbench/dut/internal/link"
 	"github.com/hilbench/hilbench/dut/internal/realtime"
 	"github.com/hilbench/hilbench/dut/internal/ring"
 	"github.com/hilbench/hilbench/dut/internal/roles"
@@ -54,6 +55,9 @@ func Main(in io.Reader, out io.Writer, ringFile *os.File, wireFiles []*os.File) 
 	if w.config.Link != nil {
 		outcome.FramesDropped, outcome.InterfaceDropped = w.config.Link.Dropped(), w.interfaceDrops()
 	}
+	if reporter, ok := w.config.Link.(link.Reporter); ok {
+		outcome.Warnings = append(outcome.Warnings, reporter.Warnings()...)
+	}
 	_ = w.say(&pb.WorkerMessage{Outcome: outcome}) // it fails only if the node has gone
 }
 
@@ -83,6 +87,9 @@ func (w *worker) run(ringFile *os.File, wireFiles []*os.File, signals <-chan os.
 	prepared.Warnings = append(prepared.Warnings, w.pins.warnings(prepared.GetScheduling().GetWait())...)
 	if w.config.Link != nil {
 		prepared.Address = w.config.Link.Address()
+	}
+	if reporter, ok := w.config.Link.(link.Reporter); ok {
+		prepared.Details = append(prepared.Details, reporter.Details()...)
 	}
 	if err := w.say(&pb.WorkerMessage{Prepared: prepared}); err != nil {
 		return err

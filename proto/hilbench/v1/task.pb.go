@@ -29,6 +29,7 @@ const (
 	LinkKind_LINK_KIND_UDP         LinkKind = 1
 	LinkKind_LINK_KIND_UDP6        LinkKind = 2
 	LinkKind_LINK_KIND_ETHERNET    LinkKind = 3
+	LinkKind_LINK_KIND_XDP         LinkKind = 4
 )
 
 // Enum value maps for LinkKind.
@@ -38,12 +39,14 @@ var (
 		1: "LINK_KIND_UDP",
 		2: "LINK_KIND_UDP6",
 		3: "LINK_KIND_ETHERNET",
+		4: "LINK_KIND_XDP",
 	}
 	LinkKind_value = map[string]int32{
 		"LINK_KIND_UNSPECIFIED": 0,
 		"LINK_KIND_UDP":         1,
 		"LINK_KIND_UDP6":        2,
 		"LINK_KIND_ETHERNET":    3,
+		"LINK_KIND_XDP":         4,
 	}
 )
 
@@ -929,12 +932,13 @@ const file_hilbench_v1_task_proto_rawDesc = "" +
 	"\x0frecords_dropped\x18\x02 \x01(\x04R\x0erecordsDropped\x12%\n" +
 	"\x0eframes_dropped\x18\x03 \x01(\x04R\rframesDropped\x12\x1a\n" +
 	"\bwarnings\x18\x04 \x03(\tR\bwarnings\x12+\n" +
-	"\x11interface_dropped\x18\x14 \x01(\x04R\x10interfaceDropped*d\n" +
+	"\x11interface_dropped\x18\x14 \x01(\x04R\x10interfaceDropped*w\n" +
 	"\bLinkKind\x12\x19\n" +
 	"\x15LINK_KIND_UNSPECIFIED\x10\x00\x12\x11\n" +
 	"\rLINK_KIND_UDP\x10\x01\x12\x12\n" +
 	"\x0eLINK_KIND_UDP6\x10\x02\x12\x16\n" +
-	"\x12LINK_KIND_ETHERNET\x10\x03*H\n" +
+	"\x12LINK_KIND_ETHERNET\x10\x03\x12\x11\n" +
+	"\rLINK_KIND_XDP\x10\x04*H\n" +
 	"\x06Stamps\x12\x16\n" +
 	"\x12STAMPS_UNSPECIFIED\x10\x00\x12\x11\n" +
 	"\rSTAMPS_KERNEL\x10\x01\x12\x13\n" +
