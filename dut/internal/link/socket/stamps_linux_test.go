@@ -53,7 +53,7 @@ func TestAStampIsNeverGivenToAnotherFrame(t *testing.T) {
 	})
 }
 
-func message[T unix.ScmTimestamping | unix.SockExtendedErr](level, kind int32, data T) []byte {
+func controlMessage[T unix.ScmTimestamping | unix.SockExtendedErr](level, kind int32, data T) []byte {
 	size := int(unsafe.Sizeof(data))
 	b := make([]byte, unix.CmsgSpace(size))
 	header := (*unix.Cmsghdr)(unsafe.Pointer(&b[0]))
@@ -64,8 +64,8 @@ func message[T unix.ScmTimestamping | unix.SockExtendedErr](level, kind int32, d
 }
 
 func transmitStamp(origin uint8) []byte {
-	return append(message(unix.SOL_SOCKET, unix.SCM_TIMESTAMPING, unix.ScmTimestamping{Ts: [3]unix.Timespec{{Sec: 2, Nsec: 5}}}),
-		message(unix.SOL_IPV6, unix.IPV6_RECVERR, unix.SockExtendedErr{Origin: origin, Data: 9})...)
+	return append(controlMessage(unix.SOL_SOCKET, unix.SCM_TIMESTAMPING, unix.ScmTimestamping{Ts: [3]unix.Timespec{{Sec: 2, Nsec: 5}}}),
+		controlMessage(unix.SOL_IPV6, unix.IPV6_RECVERR, unix.SockExtendedErr{Origin: origin, Data: 9})...)
 }
 
 func TestControlMessages(t *testing.T) {
