@@ -76,7 +76,7 @@ func (t traffic) points() (out, in string) {
 	case pb.Stamps_STAMPS_HARDWARE:
 		return "the NIC's transmit stamp", "the NIC's receive stamp"
 	default:
-		return "the send call", "the return of the receive call"
+		return "the send call", "the arrival in user space"
 	}
 }
 

@@ -19,6 +19,7 @@ type Link struct {
 	nic      *net.Interface
 	protocol uint16 // of the frames that it sends, in network byte order
 	tagged   []byte // the tag, and room for a payload; nil without a tag
+	ring     *ring  // nil where frames are received by system calls
 }
 
 // Open binds the socket. It needs CAP_NET_RAW.
@@ -37,8 +38,13 @@ func Open(config *pb.Link, nic *net.Interface) (*Link, error) {
 	if config.Pcp != nil {
 		l.tag(config.GetPcp(), etherType)
 	}
+	if config.GetStamps() == pb.Stamps_STAMPS_UNSPECIFIED && !config.GetBulk() {
+		if l.ring, err = newRing(s.FD(), nic.MTU); err != nil {
+			return nil, errors.Join(err, s.Close())
+		}
+	}
 	if err := errors.Join(l.ignoreOtherHosts(), unix.Bind(s.FD(), &unix.SockaddrLinklayer{Protocol: networkOrder(etherType), Ifindex: nic.Index})); err != nil {
-		return nil, errors.Join(fmt.Errorf("bind to %s: %w", nic.Name, err), s.Close())
+		return nil, errors.Join(fmt.Errorf("bind to %s: %w", nic.Name, err), l.Close())
 	}
 	return l, nil
 }
