@@ -35,29 +35,49 @@ type stalls struct {
 
 	blind  bool // no prompt poll has come back empty since the last stall
 	behind bool // the thread has not been idle since the last stall
+	// backlog bounds both on a thread that is never idle: catching up is taken
+	// to last no longer than the stall did.
+	backlog int64
 }
 
-func (s *stalls) note(stalled bool) bool {
+// note takes the time of one piece of the loop, and reports whether it held a stall.
+func (s *stalls) note(piece *usual, took int64) bool {
+	if s.backlog <= 0 {
+		s.blind, s.behind = false, false
+	}
+	stalled := piece.exceeded(took)
 	if stalled {
-		s.blind, s.behind = true, true
+		s.stall(took)
+	} else {
+		s.backlog = max(0, s.backlog-took)
 	}
 	return stalled
 }
 
-func (s *stalls) foundNothing(took int64) { s.blind = s.note(s.emptyPoll.exceeded(took)) }
+func (s *stalls) stall(took int64) { s.blind, s.behind, s.backlog = true, true, s.backlog+took }
+
+func (s *stalls) foundNothing(took int64) { s.blind = s.note(&s.emptyPoll, took) }
 
 // foundFrame reports whether a stall delayed the frame's stamp.
-func (s *stalls) foundFrame(took int64) bool { return s.note(s.framePoll.exceeded(took)) || s.blind }
+func (s *stalls) foundFrame(took int64) bool { return s.note(&s.framePoll, took) || s.blind }
 
 // foundEdge reports whether a stall delayed a polled edge's stamp.
-func (s *stalls) foundEdge(took int64) bool { return s.note(s.edgePoll.exceeded(took)) || s.blind }
+func (s *stalls) foundEdge(took int64) bool { return s.note(&s.edgePoll, took) || s.blind }
 
 // heldSend reports whether a stall put a send off.
-func (s *stalls) heldSend(took int64) bool { return s.note(s.beforeSend.exceeded(took)) || s.behind }
+func (s *stalls) heldSend(took int64) bool { return s.note(&s.beforeSend, took) || s.behind }
 
 // slowSend reports whether a stall fell within the send call.
-func (s *stalls) slowSend(took int64) bool { return s.note(s.send.exceeded(took)) }
+func (s *stalls) slowSend(took int64) bool { return s.note(&s.send, took) }
 
-func (s *stalls) woke(late int64) { s.note(late > oversleep) }
+func (s *stalls) woke(late int64) {
+	if late > oversleep {
+		s.stall(late)
+	}
+}
 
-func (s *stalls) caughtUp() { s.behind = s.blind }
+func (s *stalls) caughtUp() {
+	if !s.blind {
+		s.behind, s.backlog = false, 0
+	}
+}

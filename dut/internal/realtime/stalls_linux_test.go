@@ -28,6 +28,14 @@ func TestOnlyWhatWaitedOutAStallIsFlagged(t *testing.T) {
 	if s.caughtUp(); s.foundFrame(800) || s.heldSend(50) || s.slowSend(2000) {
 		t.Error("a stall while the frame was in flight delayed nothing")
 	}
+	s = warmed(800)
+	s.foundFrame(40_000)
+	for range 50 {
+		s.foundFrame(800)
+	}
+	if s.foundFrame(800) {
+		t.Error("a thread that always finds a frame is blamed for ever")
+	}
 	if s = warmed(30_000); s.foundFrame(31_000) {
 		t.Error("a host on which every frame costs 30 µs is slow, not stalled")
 	}
