@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/hilbench/hilbench/bench/internal/kind/control"
 	"github.com/hilbench/hilbench/bench/internal/kind/drift"
 	"github.com/hilbench/hilbench/bench/internal/kind/latency"
 	"github.com/hilbench/hilbench/bench/internal/kind/load"
@@ -19,6 +20,7 @@ func kinds() []suite.Kind {
 		latency.Kinds(),
 		drift.Kinds(),
 		load.Kinds(),
+		control.Kinds(),
 	)
 }
 

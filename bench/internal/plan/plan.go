@@ -54,7 +54,7 @@ func New(s *suite.Suite, layout rig.Layout) (*Plan, error) {
 				p.leaveOut(step, err)
 			case err != nil:
 				return nil, c.Locate(err)
-			case planned.add(&Case{plan, step.Name, withDevice(c.Labels, plan.Device), withDevice(c.Settings, plan.Device)}, layout.StandIn):
+			case planned.add(&Case{plan, step.Name, withDevice(c.Labels, plan.Device), withDevice(c.Settings, plan.Device)}):
 				earlier = append(earlier, plan)
 			}
 		}
@@ -69,9 +69,10 @@ func New(s *suite.Suite, layout rig.Layout) (*Plan, error) {
 	return p, nil
 }
 
-// add drops a case that has become another's twin, as those of different devices do on a stand-in.
-func (s *Step) add(c *Case, standIn bool) bool {
-	if standIn && slices.ContainsFunc(s.Planned, func(other *Case) bool { return other.String() == c.String() }) {
+// add drops a case that has become another's twin, as those of different devices do on a
+// stand-in, or where the case uses no device.
+func (s *Step) add(c *Case) bool {
+	if slices.ContainsFunc(s.Planned, func(other *Case) bool { return other.String() == c.String() }) {
 		return false
 	}
 	s.Planned = append(s.Planned, c)

@@ -17,6 +17,8 @@ type Layout struct {
 	Wires []Wire
 	// Pins are those that the rig has named, on a wire or not.
 	Pins []NamedPin
+	// Outside names a further node that shares the user's own network, where the others are cut off from it.
+	Outside string
 	// Simulated says that no figure of this rig is a measurement.
 	Simulated bool
 	// OneClock says that the stamps of all nodes can be brought onto one clock exactly.
@@ -82,6 +84,11 @@ func (l Layout) Wire(from, to string) (Wire, bool) {
 	return l.Wires[i], true
 }
 
+// WiresBetween returns every wire from one node to another.
+func (l Layout) WiresBetween(from, to string) []Wire {
+	return slices.DeleteFunc(slices.Clone(l.Wires), func(w Wire) bool { return w.From != from || w.To != to })
+}
+
 // Port finds a node's first port on the path.
 func (p Path) Port(node string) (Port, bool) {
 	i := slices.IndexFunc(p.Ports, func(port Port) bool { return port.Node == node })
@@ -91,12 +98,15 @@ func (p Path) Port(node string) (Port, bool) {
 	return p.Ports[i], true
 }
 
+// LinesPerNode is how many of the shared lines each node drives. An encoder needs two.
+const LinesPerNode = 2
+
 // SharedWires wires every node to every other, as the local and the simulated
-// rig are: node i drives the line "wire:i", and any node can read it.
+// rig are: node i of n drives the lines "wire:i" and "wire:n+i", and any node can read them.
 func SharedWires(nodes []string) []Wire {
 	var wires []Wire
-	for i, from := range nodes {
-		pin := &pb.Pin{Name: "wire:" + strconv.Itoa(i)}
+	for i := range LinesPerNode * len(nodes) {
+		from, pin := nodes[i%len(nodes)], &pb.Pin{Name: "wire:" + strconv.Itoa(i)}
 		for _, to := range nodes {
 			if to != from {
 				wires = append(wires, Wire{From: from, To: to, Output: pin, Input: pin})

@@ -77,7 +77,12 @@ func (d *draft) describeStruct(c *Case, v reflect.Value, path string) {
 			c.Labels = append(c.Labels, &pb.Label{Key: key, Value: format(value)})
 		}
 		if inner := reflect.Indirect(value); inner.IsValid() && len(document.Fields(f.Type)) > 0 {
+			from := len(c.Settings)
 			d.describeStruct(c, inner, key)
+			if f.Tag.Get("settings") == "set" {
+				set := slices.DeleteFunc(c.Settings[from:], func(l *pb.Label) bool { return slices.Contains([]string{none, "", "[]"}, l.GetValue()) })
+				c.Settings = c.Settings[:from+len(set)]
+			}
 			continue
 		}
 		c.Settings = append(c.Settings, &pb.Label{Key: key, Value: format(value)})

@@ -3,6 +3,8 @@
 //
 // A kind's parameters are a struct that package document decodes, so its tags
 // hold here. The tag label:"always" makes a field a label even where it is not swept.
+// On a group, settings:"set" records only the keys that have a value. On a list,
+// scalar:"model=x" says that it takes one number, and so is swept as one, where the key model beside it is x.
 package suite
 
 import (

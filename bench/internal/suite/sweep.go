@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/hilbench/hilbench/internal/document"
 )
@@ -46,10 +47,18 @@ func newSweep(t reflect.Type, n *document.Node, path string) (*sweep, error) {
 		}
 		for _, e := range n.Entries {
 			f, _ := document.FindField(fields, e.Key)
-			add(f.Type, e.Value, document.JoinPath(path, e.Key))
+			add(sweptAs(f, n), e.Value, document.JoinPath(path, e.Key))
 		}
 	}
 	return s, err
+}
+
+// sweptAs returns the type of one value of a field of the group n.
+func sweptAs(f document.Field, n *document.Node) reflect.Type {
+	if key, value, ok := strings.Cut(f.Tag.Get("scalar"), "="); ok && n.Get(key) != nil && document.Fold(n.Get(key).Text) == document.Fold(value) {
+		return reflect.TypeFor[float64]()
+	}
+	return f.Type
 }
 
 // nodeDepth counts the lists directly within each other at n.

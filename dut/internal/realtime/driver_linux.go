@@ -48,6 +48,7 @@ type Driver struct {
 	nextTimer role.Timer
 	frame     role.Frame
 	now       int64 // the last clock read
+	start     int64
 	published int64
 	justSent  bool // no pin has been polled since the last send
 	done      bool
@@ -76,6 +77,7 @@ func (d *Driver) Stop() {
 // Run starts the role at the instant start, and returns when it has finished,
 // failed or been stopped.
 func (d *Driver) Run(start int64) error {
+	d.start = start
 	for d.now = clock.Now(); d.now < start && !d.stopped.Load(); d.now = clock.Now() {
 		d.Ring.Publish(d.now)
 		d.waiter.waitForStart(d.now, start)

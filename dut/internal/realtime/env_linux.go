@@ -22,6 +22,8 @@ type env Driver
 
 func (e *env) Now() int64 { return clock.Now() }
 
+func (e *env) StartDue() int64 { return e.start }
+
 func (e *env) SetTimer(id role.Timer, at int64) { (*Driver)(e).setTimer(id, at) }
 
 func (e *env) CancelTimer(id role.Timer) { (*Driver)(e).setTimer(id, never) }

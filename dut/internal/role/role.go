@@ -49,6 +49,20 @@ type Env interface {
 	Fail(err error)
 }
 
+// Scheduled is the capability of an Env that can call Start later than it was told to.
+type Scheduled interface {
+	// StartDue returns the instant at which the task was to start.
+	StartDue() int64
+}
+
+// StartOf returns the instant that the leading roles of a round share as their start. Call it from Start.
+func StartOf(env Env) int64 {
+	if s, ok := env.(Scheduled); ok {
+		return s.StartDue()
+	}
+	return env.Now()
+}
+
 // Timer numbers a role's timers, from 0 to MaxTimers−1.
 type Timer int
 

@@ -14,6 +14,9 @@ import (
 
 // openLink is the table of links.
 func openLink(config *pb.Link) (link.Link, error) {
+	if config.GetRouted() {
+		return udp.OpenRouted(config)
+	}
 	nic, err := net.InterfaceByName(config.GetInterface())
 	if err != nil {
 		return nil, fmt.Errorf("there is no interface %q", config.GetInterface())

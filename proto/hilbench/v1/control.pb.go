@@ -295,6 +295,56 @@ func (SetpointShape) EnumDescriptor() ([]byte, []int) {
 	return file_hilbench_v1_control_proto_rawDescGZIP(), []int{3}
 }
 
+// Replayed is what a replay has in place of a delay.
+type Replayed int32
+
+const (
+	Replayed_REPLAYED_UNSPECIFIED  Replayed = 0
+	Replayed_REPLAYED_LOST_COMMAND Replayed = -1
+	Replayed_REPLAYED_LOST_SAMPLE  Replayed = -2
+)
+
+// Enum value maps for Replayed.
+var (
+	Replayed_name = map[int32]string{
+		0:  "REPLAYED_UNSPECIFIED",
+		-1: "REPLAYED_LOST_COMMAND",
+		-2: "REPLAYED_LOST_SAMPLE",
+	}
+	Replayed_value = map[string]int32{
+		"REPLAYED_UNSPECIFIED":  0,
+		"REPLAYED_LOST_COMMAND": -1,
+		"REPLAYED_LOST_SAMPLE":  -2,
+	}
+)
+
+func (x Replayed) Enum() *Replayed {
+	p := new(Replayed)
+	*p = x
+	return p
+}
+
+func (x Replayed) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (Replayed) Descriptor() protoreflect.EnumDescriptor {
+	return file_hilbench_v1_control_proto_enumTypes[4].Descriptor()
+}
+
+func (Replayed) Type() protoreflect.EnumType {
+	return &file_hilbench_v1_control_proto_enumTypes[4]
+}
+
+func (x Replayed) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use Replayed.Descriptor instead.
+func (Replayed) EnumDescriptor() ([]byte, []int) {
+	return file_hilbench_v1_control_proto_rawDescGZIP(), []int{4}
+}
+
 // MatrixRow is one row of a matrix.
 type MatrixRow struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -907,7 +957,7 @@ type Plant struct {
 	// A controller beside the plant, which takes no time.
 	Local *ControlLaw `protobuf:"bytes,10,opt,name=local,proto3" json:"local,omitempty"`
 	// With local: for each sample, the ns from when it was due until its command takes
-	// effect; or −1 where the command is lost, or −2 where the sample is.
+	// effect, or else a Replayed.
 	ReplayNs []int64 `protobuf:"zigzag64,11,rep,packed,name=replay_ns,json=replayNs,proto3" json:"replay_ns,omitempty"`
 	// On the task's first two outputs.
 	Encoder *Encoder `protobuf:"bytes,12,opt,name=encoder,proto3" json:"encoder,omitempty"`
@@ -1100,6 +1150,7 @@ type PinController struct {
 	// What the encoder's signal is at the start.
 	Initial       float64 `protobuf:"fixed64,4,opt,name=initial,proto3" json:"initial,omitempty"`
 	Pwm           *Pwm    `protobuf:"bytes,5,opt,name=pwm,proto3" json:"pwm,omitempty"`
+	DurationNs    int64   `protobuf:"varint,6,opt,name=duration_ns,json=durationNs,proto3" json:"duration_ns,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1167,6 +1218,13 @@ func (x *PinController) GetPwm() *Pwm {
 		return x.Pwm
 	}
 	return nil
+}
+
+func (x *PinController) GetDurationNs() int64 {
+	if x != nil {
+		return x.DurationNs
+	}
+	return 0
 }
 
 // Half runs part of a plant, and swaps outputs with its first peer, which runs
@@ -1336,13 +1394,15 @@ const file_hilbench_v1_control_proto_rawDesc = "" +
 	"\n" +
 	"Controller\x12)\n" +
 	"\x03law\x18\x01 \x01(\v2\x17.hilbench.v1.ControlLawR\x03law\x12\x18\n" +
-	"\asession\x18\x02 \x01(\rR\asession\"\xd3\x01\n" +
+	"\asession\x18\x02 \x01(\rR\asession\"\xf4\x01\n" +
 	"\rPinController\x12)\n" +
 	"\x03law\x18\x01 \x01(\v2\x17.hilbench.v1.ControlLawR\x03law\x121\n" +
 	"\bsetpoint\x18\x02 \x01(\v2\x15.hilbench.v1.SetpointR\bsetpoint\x12&\n" +
 	"\x0fcounts_per_unit\x18\x03 \x01(\x01R\rcountsPerUnit\x12\x18\n" +
 	"\ainitial\x18\x04 \x01(\x01R\ainitial\x12\"\n" +
-	"\x03pwm\x18\x05 \x01(\v2\x10.hilbench.v1.PwmR\x03pwm\"\xfb\x01\n" +
+	"\x03pwm\x18\x05 \x01(\v2\x10.hilbench.v1.PwmR\x03pwm\x12\x1f\n" +
+	"\vduration_ns\x18\x06 \x01(\x03R\n" +
+	"durationNs\"\xfb\x01\n" +
 	"\x04Half\x12-\n" +
 	"\x05model\x18\x01 \x01(\v2\x17.hilbench.v1.PlantModelR\x05model\x121\n" +
 	"\breleases\x18\x02 \x01(\v2\x15.hilbench.v1.ReleasesR\breleases\x12\x17\n" +
@@ -1389,7 +1449,11 @@ const file_hilbench_v1_control_proto_rawDesc = "" +
 	"\x1aSETPOINT_SHAPE_UNSPECIFIED\x10\x00\x12\x19\n" +
 	"\x15SETPOINT_SHAPE_SQUARE\x10\x01\x12\x17\n" +
 	"\x13SETPOINT_SHAPE_SINE\x10\x02\x12\x17\n" +
-	"\x13SETPOINT_SHAPE_RAMP\x10\x03B;Z9github.com/hilbench/hilbench/proto/hilbench/v1;hilbenchv1b\x06proto3"
+	"\x13SETPOINT_SHAPE_RAMP\x10\x03*k\n" +
+	"\bReplayed\x12\x18\n" +
+	"\x14REPLAYED_UNSPECIFIED\x10\x00\x12\"\n" +
+	"\x15REPLAYED_LOST_COMMAND\x10\xff\xff\xff\xff\xff\xff\xff\xff\xff\x01\x12!\n" +
+	"\x14REPLAYED_LOST_SAMPLE\x10\xfe\xff\xff\xff\xff\xff\xff\xff\xff\x01B;Z9github.com/hilbench/hilbench/proto/hilbench/v1;hilbenchv1b\x06proto3"
 
 var (
 	file_hilbench_v1_control_proto_rawDescOnce sync.Once
@@ -1403,47 +1467,48 @@ func file_hilbench_v1_control_proto_rawDescGZIP() []byte {
 	return file_hilbench_v1_control_proto_rawDescData
 }
 
-var file_hilbench_v1_control_proto_enumTypes = make([]protoimpl.EnumInfo, 4)
+var file_hilbench_v1_control_proto_enumTypes = make([]protoimpl.EnumInfo, 5)
 var file_hilbench_v1_control_proto_msgTypes = make([]protoimpl.MessageInfo, 12)
 var file_hilbench_v1_control_proto_goTypes = []any{
 	(ControlPoint)(0),     // 0: hilbench.v1.ControlPoint
 	(Incident)(0),         // 1: hilbench.v1.Incident
 	(Integrator)(0),       // 2: hilbench.v1.Integrator
 	(SetpointShape)(0),    // 3: hilbench.v1.SetpointShape
-	(*MatrixRow)(nil),     // 4: hilbench.v1.MatrixRow
-	(*PlantModel)(nil),    // 5: hilbench.v1.PlantModel
-	(*Setpoint)(nil),      // 6: hilbench.v1.Setpoint
-	(*ControlLaw)(nil),    // 7: hilbench.v1.ControlLaw
-	(*Impairment)(nil),    // 8: hilbench.v1.Impairment
-	(*Releases)(nil),      // 9: hilbench.v1.Releases
-	(*Encoder)(nil),       // 10: hilbench.v1.Encoder
-	(*Pwm)(nil),           // 11: hilbench.v1.Pwm
-	(*Plant)(nil),         // 12: hilbench.v1.Plant
-	(*Controller)(nil),    // 13: hilbench.v1.Controller
-	(*PinController)(nil), // 14: hilbench.v1.PinController
-	(*Half)(nil),          // 15: hilbench.v1.Half
+	(Replayed)(0),         // 4: hilbench.v1.Replayed
+	(*MatrixRow)(nil),     // 5: hilbench.v1.MatrixRow
+	(*PlantModel)(nil),    // 6: hilbench.v1.PlantModel
+	(*Setpoint)(nil),      // 7: hilbench.v1.Setpoint
+	(*ControlLaw)(nil),    // 8: hilbench.v1.ControlLaw
+	(*Impairment)(nil),    // 9: hilbench.v1.Impairment
+	(*Releases)(nil),      // 10: hilbench.v1.Releases
+	(*Encoder)(nil),       // 11: hilbench.v1.Encoder
+	(*Pwm)(nil),           // 12: hilbench.v1.Pwm
+	(*Plant)(nil),         // 13: hilbench.v1.Plant
+	(*Controller)(nil),    // 14: hilbench.v1.Controller
+	(*PinController)(nil), // 15: hilbench.v1.PinController
+	(*Half)(nil),          // 16: hilbench.v1.Half
 }
 var file_hilbench_v1_control_proto_depIdxs = []int32{
-	4,  // 0: hilbench.v1.PlantModel.a:type_name -> hilbench.v1.MatrixRow
-	4,  // 1: hilbench.v1.PlantModel.b:type_name -> hilbench.v1.MatrixRow
-	4,  // 2: hilbench.v1.PlantModel.c:type_name -> hilbench.v1.MatrixRow
-	4,  // 3: hilbench.v1.PlantModel.d:type_name -> hilbench.v1.MatrixRow
+	5,  // 0: hilbench.v1.PlantModel.a:type_name -> hilbench.v1.MatrixRow
+	5,  // 1: hilbench.v1.PlantModel.b:type_name -> hilbench.v1.MatrixRow
+	5,  // 2: hilbench.v1.PlantModel.c:type_name -> hilbench.v1.MatrixRow
+	5,  // 3: hilbench.v1.PlantModel.d:type_name -> hilbench.v1.MatrixRow
 	2,  // 4: hilbench.v1.PlantModel.integrator:type_name -> hilbench.v1.Integrator
 	3,  // 5: hilbench.v1.Setpoint.shape:type_name -> hilbench.v1.SetpointShape
-	5,  // 6: hilbench.v1.Plant.model:type_name -> hilbench.v1.PlantModel
-	9,  // 7: hilbench.v1.Plant.releases:type_name -> hilbench.v1.Releases
-	6,  // 8: hilbench.v1.Plant.setpoint:type_name -> hilbench.v1.Setpoint
-	8,  // 9: hilbench.v1.Plant.impairment:type_name -> hilbench.v1.Impairment
-	7,  // 10: hilbench.v1.Plant.local:type_name -> hilbench.v1.ControlLaw
-	10, // 11: hilbench.v1.Plant.encoder:type_name -> hilbench.v1.Encoder
-	11, // 12: hilbench.v1.Plant.pwm:type_name -> hilbench.v1.Pwm
-	7,  // 13: hilbench.v1.Controller.law:type_name -> hilbench.v1.ControlLaw
-	7,  // 14: hilbench.v1.PinController.law:type_name -> hilbench.v1.ControlLaw
-	6,  // 15: hilbench.v1.PinController.setpoint:type_name -> hilbench.v1.Setpoint
-	11, // 16: hilbench.v1.PinController.pwm:type_name -> hilbench.v1.Pwm
-	5,  // 17: hilbench.v1.Half.model:type_name -> hilbench.v1.PlantModel
-	9,  // 18: hilbench.v1.Half.releases:type_name -> hilbench.v1.Releases
-	8,  // 19: hilbench.v1.Half.impairment:type_name -> hilbench.v1.Impairment
+	6,  // 6: hilbench.v1.Plant.model:type_name -> hilbench.v1.PlantModel
+	10, // 7: hilbench.v1.Plant.releases:type_name -> hilbench.v1.Releases
+	7,  // 8: hilbench.v1.Plant.setpoint:type_name -> hilbench.v1.Setpoint
+	9,  // 9: hilbench.v1.Plant.impairment:type_name -> hilbench.v1.Impairment
+	8,  // 10: hilbench.v1.Plant.local:type_name -> hilbench.v1.ControlLaw
+	11, // 11: hilbench.v1.Plant.encoder:type_name -> hilbench.v1.Encoder
+	12, // 12: hilbench.v1.Plant.pwm:type_name -> hilbench.v1.Pwm
+	8,  // 13: hilbench.v1.Controller.law:type_name -> hilbench.v1.ControlLaw
+	8,  // 14: hilbench.v1.PinController.law:type_name -> hilbench.v1.ControlLaw
+	7,  // 15: hilbench.v1.PinController.setpoint:type_name -> hilbench.v1.Setpoint
+	12, // 16: hilbench.v1.PinController.pwm:type_name -> hilbench.v1.Pwm
+	6,  // 17: hilbench.v1.Half.model:type_name -> hilbench.v1.PlantModel
+	10, // 18: hilbench.v1.Half.releases:type_name -> hilbench.v1.Releases
+	9,  // 19: hilbench.v1.Half.impairment:type_name -> hilbench.v1.Impairment
 	20, // [20:20] is the sub-list for method output_type
 	20, // [20:20] is the sub-list for method input_type
 	20, // [20:20] is the sub-list for extension type_name
@@ -1461,7 +1526,7 @@ func file_hilbench_v1_control_proto_init() {
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_hilbench_v1_control_proto_rawDesc), len(file_hilbench_v1_control_proto_rawDesc)),
-			NumEnums:      4,
+			NumEnums:      5,
 			NumMessages:   12,
 			NumExtensions: 0,
 			NumServices:   0,

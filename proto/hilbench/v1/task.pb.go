@@ -569,7 +569,9 @@ type Link struct {
 	Pcp *uint32 `protobuf:"varint,21,opt,name=pcp,proto3,oneof" json:"pcp,omitempty"`
 	// A bulk link carries load. It is kept apart from the links of timed frames,
 	// and counts what its interface drops.
-	Bulk          bool `protobuf:"varint,22,opt,name=bulk,proto3" json:"bulk,omitempty"`
+	Bulk bool `protobuf:"varint,22,opt,name=bulk,proto3" json:"bulk,omitempty"`
+	// A routed UDP link has no interface: the host's routing table chooses the way to its peer.
+	Routed        bool `protobuf:"varint,30,opt,name=routed,proto3" json:"routed,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -649,6 +651,13 @@ func (x *Link) GetPcp() uint32 {
 func (x *Link) GetBulk() bool {
 	if x != nil {
 		return x.Bulk
+	}
+	return false
+}
+
+func (x *Link) GetRouted() bool {
+	if x != nil {
+		return x.Routed
 	}
 	return false
 }
@@ -907,7 +916,7 @@ const file_hilbench_v1_task_proto_rawDesc = "" +
 	"\x04half\x18! \x01(\v2\x11.hilbench.v1.HalfH\x00R\x04half\x12*\n" +
 	"\x05flood\x18\x14 \x01(\v2\x12.hilbench.v1.FloodH\x00R\x05flood\x12'\n" +
 	"\x04sink\x18\x15 \x01(\v2\x11.hilbench.v1.SinkH\x00R\x04sinkB\x06\n" +
-	"\x04role\"\xdd\x01\n" +
+	"\x04role\"\xf5\x01\n" +
 	"\x04Link\x12)\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x15.hilbench.v1.LinkKindR\x04kind\x12\x1c\n" +
 	"\tinterface\x18\x02 \x01(\tR\tinterface\x12\x18\n" +
@@ -915,7 +924,8 @@ const file_hilbench_v1_task_proto_rawDesc = "" +
 	"\x06stamps\x18\x04 \x01(\x0e2\x13.hilbench.v1.StampsR\x06stamps\x12\x12\n" +
 	"\x04dscp\x18\x14 \x01(\rR\x04dscp\x12\x15\n" +
 	"\x03pcp\x18\x15 \x01(\rH\x00R\x03pcp\x88\x01\x01\x12\x12\n" +
-	"\x04bulk\x18\x16 \x01(\bR\x04bulkB\x06\n" +
+	"\x04bulk\x18\x16 \x01(\bR\x04bulk\x12\x16\n" +
+	"\x06routed\x18\x1e \x01(\bR\x06routedB\x06\n" +
 	"\x04_pcp\"4\n" +
 	"\aAddress\x12\x17\n" +
 	"\aip_port\x18\x01 \x01(\tR\x06ipPort\x12\x10\n" +

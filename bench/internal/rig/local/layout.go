@@ -22,6 +22,9 @@ const (
 
 const mtu = 1500
 
+// outside is the node that stays in the user's network namespace, to reach programs and boards of theirs.
+const outside = "host"
+
 const note = "A local run measures this host's software path: its cable, hub and switch are virtual and have no wire time. " +
 	"To measure real devices, run `benchctl node` on two hosts and give `--rig FILE` (see docs/rack.md)."
 
@@ -37,7 +40,7 @@ func onPath(path string, nodes []string) []string {
 }
 
 func layout(namespaces bool) rig.Layout {
-	l := rig.Layout{Name: Name, Nodes: nodeNames(), Wires: rig.SharedWires(nodeNames()), OneClock: true, StandIn: !namespaces, Notes: []string{note}}
+	l := rig.Layout{Name: Name, Nodes: nodeNames(), Wires: rig.SharedWires(nodeNames()), Outside: outside, OneClock: true, StandIn: !namespaces, Notes: []string{note}}
 	names := []string{cable, hub, bridge}
 	if !namespaces {
 		names = []string{loopback}

@@ -9,6 +9,8 @@ import (
 	"io"
 	"net"
 	"os"
+	"os/exec"
+	"slices"
 	"strings"
 	"syscall"
 	"time"
@@ -33,6 +35,7 @@ type Rig struct {
 	namespaces bool
 	closers    []io.Closer
 	patchGone  chan struct{}
+	outside    *exec.Cmd // nil unless a step needs it
 }
 
 // New returns the rig, with nothing started.
@@ -53,6 +56,13 @@ func (r *Rig) Open(ctx context.Context, wanted []string) (rig.Opened, error) {
 		if conns, err = r.launch(names); err != nil {
 			return opened, fmt.Errorf("start the local nodes: %w", err)
 		}
+	}
+	if slices.Contains(wanted, outside) {
+		conn, err := r.launchOutside()
+		if err != nil {
+			return opened, fmt.Errorf("start node %s: %w", outside, err)
+		}
+		names, conns = append(names, outside), append(conns, conn)
 	}
 	var nodes []*live.Node
 	for i, name := range names {
@@ -84,7 +94,7 @@ func (r *Rig) Open(ctx context.Context, wanted []string) (rig.Opened, error) {
 
 // launch starts the patch process, which starts the nodes, and returns a connection to each.
 func (r *Rig) launch(names []string) (conns []net.Conn, err error) {
-	probe, err := wire.Create(len(nodeNames()))
+	probe, err := wire.Create(rig.LinesPerNode * len(nodeNames()))
 	if err != nil {
 		return nil, err
 	}
@@ -130,6 +140,23 @@ func (r *Rig) launch(names []string) (conns []net.Conn, err error) {
 	return conns, nil
 }
 
+// launchOutside starts the node that has no namespace of its own, and no shared wire.
+// It ends when its connection does, even if this process is killed.
+func (r *Rig) launchOutside() (net.Conn, error) {
+	ours, theirs, err := socketPair()
+	if err != nil {
+		return nil, err
+	}
+	defer theirs.Close() //nolint:errcheck // the node has its own copy
+	r.closers = append(r.closers, ours)
+	node := helper.Command(helper.Node, []*os.File{theirs}, outside)
+	if err := node.Start(); err != nil {
+		return nil, err
+	}
+	r.outside = node
+	return ours, nil
+}
+
 // isolate asks for a network namespace. Only root stays in its user
 // namespace, where it keeps the right to a real-time priority.
 func isolate(attributes *syscall.SysProcAttr) {
@@ -163,6 +190,9 @@ func (r *Rig) Close() error {
 	r.Fail(net.ErrClosed)
 	for _, closer := range r.closers {
 		_ = closer.Close() // gRPC has closed some already
+	}
+	if r.outside != nil {
+		endNodes([]*exec.Cmd{r.outside})
 	}
 	if r.patchGone == nil {
 		return nil

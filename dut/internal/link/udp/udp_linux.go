@@ -45,6 +45,15 @@ func Open(config *pb.Link, nic *net.Interface) (*Link, error) {
 	return l, nil
 }
 
+// OpenRouted binds a free port on no interface, so that the routing table chooses the way to the peer.
+func OpenRouted(config *pb.Link) (*Link, error) {
+	anywhere := &pb.Link{Address: "0.0.0.0", Stamps: config.GetStamps()}
+	if config.GetKind() == pb.LinkKind_LINK_KIND_UDP6 {
+		anywhere.Address = "::"
+	}
+	return Open(anywhere, &net.Interface{}) // binding to the empty name binds to none
+}
+
 func localAddress(config *pb.Link, nic *net.Interface) (netip.Addr, error) {
 	if config.GetAddress() != "" {
 		return netip.ParseAddr(config.GetAddress())

@@ -53,8 +53,8 @@ func (o *overLink) frame(f role.Frame) {
 
 // What a replay has in place of a delay.
 const (
-	replayLostCommand = -1
-	replayLostSample  = -2
+	replayLostCommand = int64(pb.Replayed_REPLAYED_LOST_COMMAND)
+	replayLostSample  = int64(pb.Replayed_REPLAYED_LOST_SAMPLE)
 )
 
 // sideBySide runs the controller within the plant's release, in no time.

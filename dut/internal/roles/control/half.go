@@ -53,8 +53,8 @@ func NewHalf(config *pb.Half) (*Half, error) {
 	return h, err
 }
 
-// Start makes the present instant time 0.
-func (h *Half) Start(env role.Env) { h.start(env) }
+// Start takes the round's start as time 0, as the other half does.
+func (h *Half) Start(env role.Env) { h.start(env, role.StartOf(env)) }
 
 // Timer takes one step.
 func (h *Half) Timer(_ role.Timer, now int64) {

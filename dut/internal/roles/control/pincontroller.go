@@ -42,7 +42,8 @@ func NewPinController(config *pb.PinController) (c *PinController, err error) {
 
 // Start takes the first sample, and begins the first cycle.
 func (c *PinController) Start(env role.Env) {
-	c.Env, c.origin = env, env.Now()
+	c.Env, c.origin = env, role.StartOf(env)
+	env.SetTimer(finishTimer, c.origin+c.config.GetDurationNs())
 	c.Timer(releaseTimer, c.origin)
 	c.Timer(pinTimer, c.origin)
 }
@@ -73,7 +74,9 @@ func (c *PinController) Timer(id role.Timer, _ int64) {
 		rose := c.Env.SetPin(0, true)
 		c.Env.SetTimer(fallTimer, rose+int64(c.duty*float64(pwm.GetCycleNs())))
 		c.Env.SetTimer(pinTimer, rose+pwm.GetCycleNs())
-	default:
+	case fallTimer:
 		c.Env.SetPin(0, false)
+	default:
+		c.Env.Finish()
 	}
 }

@@ -98,9 +98,14 @@ func (p *Plant) connect(outputs int) (err error) {
 	return err
 }
 
-// Start makes the present instant time 0.
+// Start makes the present instant time 0. A controller on pins has its own
+// set-point and no frame to tell it the time, so then both take the round's start.
 func (p *Plant) Start(env role.Env) {
-	p.start(env)
+	if p.pwm != nil {
+		p.start(env, role.StartOf(env))
+	} else {
+		p.start(env, env.Now())
+	}
 	if p.encoder != nil {
 		env.SetTimer(pinTimer, p.origin)
 	}

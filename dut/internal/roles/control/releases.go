@@ -50,8 +50,8 @@ func newReleases(config *pb.Releases) (releases, error) {
 	return r, nil
 }
 
-func (r *releases) start(env role.Env) {
-	r.Env, r.origin = env, env.Now()
+func (r *releases) start(env role.Env, origin int64) {
+	r.Env, r.origin = env, origin
 	env.SetTimer(releaseTimer, r.origin)
 }
 
