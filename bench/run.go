@@ -57,12 +57,18 @@ type job struct {
 	markers map[string]rig.Marker
 }
 
-func newJob(options Options) (j *job, err error) {
-	j = &job{Options: options}
-	if j.rig, err = findRig(options.Rig); err != nil {
+// rig returns the rig that the options choose, with nothing started.
+func (o Options) rig() (rig.Rig, error) {
+	r, err := findRig(o.Rig)
+	if err != nil {
 		return nil, err
 	}
-	if j.rig, err = withWires(j.rig, options.Wires); err != nil {
+	return withWires(r, o.Wires)
+}
+
+func newJob(options Options) (j *job, err error) {
+	j = &job{Options: options}
+	if j.rig, err = options.rig(); err != nil {
 		return nil, err
 	}
 	if j.markers, err = parseMarkers(j.rig.Layout(), options.Markers); err != nil {

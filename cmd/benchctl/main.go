@@ -20,6 +20,7 @@ func commands() []*cobra.Command {
 		runCommand(),
 		suitesCommand(),
 		certsCommand(),
+		doctorCommand(),
 		versionCommand(),
 	}
 }

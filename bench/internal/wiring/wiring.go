@@ -35,9 +35,9 @@ func input(w rig.Wire) End  { return End{w.To, w.Input.GetName()} }
 func Check(ctx context.Context, r rig.Rig, wire rig.Wire, others []rig.Wire) (finding Finding, err error) {
 	wires := append([]rig.Wire{wire}, others...)
 	for _, period := range []int64{quickPeriod, slowPeriod} {
-		round, l := plan(wires, period)
+		round, l := plan(wires, r.Layout().Pins, period)
 		if _, err := r.Run(ctx, round, l); err != nil {
-			return Finding{}, err
+			return Finding{Output: output(wire), Input: input(wire)}, err
 		}
 		if finding = judge(wires, l); finding.Fault == Sound {
 			break
@@ -47,7 +47,7 @@ func Check(ctx context.Context, r rig.Rig, wire rig.Wire, others []rig.Wire) (fi
 }
 
 // plan returns a round that pulses the first wire, and what collects it.
-func plan(wires []rig.Wire, period int64) (rig.Round, *listener) {
+func plan(wires []rig.Wire, named []rig.NamedPin, period int64) (rig.Round, *listener) {
 	driven := wires[0]
 	round := rig.Round{Linger: period / 2, Period: period, Wait: pb.Wait_WAIT_SLEEP,
 		Tasks: []rig.Task{{Node: driven.From, Leads: true, Task: &pb.Task{Outputs: []*pb.Pin{driven.Output}}}}}
@@ -72,6 +72,11 @@ func plan(wires []rig.Wire, period int64) (rig.Round, *listener) {
 	}
 	for _, w := range wires {
 		listen(w.From, w.Output, true)
+	}
+	for _, p := range named {
+		if slices.ContainsFunc(wires, func(w rig.Wire) bool { return w.From == p.Node || w.To == p.Node }) {
+			listen(p.Node, p.Pin, false)
+		}
 	}
 	for _, t := range round.Tasks {
 		monitor := &pb.Monitor{Inputs: int32(len(t.Task.GetInputs()))}

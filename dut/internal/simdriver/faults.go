@@ -77,8 +77,15 @@ func (s *spoiler) level(driven, holding bool) bool {
 	}
 }
 
-// bounce adds the bounce of an edge, if it has one.
-func (s *spoiler) bounce(edges *simtime.Line[bool], at int64, high bool) {
+// drive adds an edge, which ends the last one's bounce, and any bounce of its own.
+func (s *spoiler) drive(edges *simtime.Line[bool], at int64, high bool) {
+	for s.Kind == Bounce && edges.Len() > 0 {
+		if last, _ := edges.Peek(edges.Len() - 1); last <= at {
+			break
+		}
+		edges.PopLast()
+	}
+	edges.Push(at, high)
 	if s.Kind == Bounce && at >= s.From && s.random.Float64() < s.Chance {
 		a, b := s.random.Int64N(s.Width), s.random.Int64N(s.Width)
 		edges.Push(at+min(a, b), !high)

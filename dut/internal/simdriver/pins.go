@@ -67,8 +67,7 @@ func (t *task) SetPin(pin int, high bool) int64 {
 			in.level = in.edges.Pop()
 			in.missed++
 		}
-		in.edges.Push(t.now+t.engine.WireDelay, high)
-		in.fault.bounce(&in.edges, t.now+t.engine.WireDelay, high)
+		in.fault.drive(&in.edges, t.now+t.engine.WireDelay, high)
 		in.task.rearm()
 	}
 	return at

@@ -6,6 +6,7 @@ import (
 
 	"github.com/hilbench/hilbench/bench/internal/kind"
 	"github.com/hilbench/hilbench/bench/internal/plan"
+	"github.com/hilbench/hilbench/bench/internal/rig"
 	"github.com/hilbench/hilbench/bench/internal/rig/simulated"
 	"github.com/hilbench/hilbench/bench/internal/suite"
 	"github.com/hilbench/hilbench/dut/sim"
@@ -24,21 +25,36 @@ type Result struct {
 // Simulate runs one step, given as a YAML flow mapping, and fails the test on any error.
 func Simulate(t testing.TB, kinds []suite.Kind, model sim.Rig, step string) Result {
 	t.Helper()
+	result, err := Try(t, kinds, simulated.FromModel("model", model), step)
+	if err != nil {
+		t.Fatalf("%s: %v", step, err)
+	}
+	return result
+}
+
+// Try is Simulate on any rig that needs no opening, for a step that may be
+// refused or fail. A failed step's result holds what it had measured.
+func Try(t testing.TB, kinds []suite.Kind, rig rig.Rig, step string) (Result, error) {
+	t.Helper()
 	check := func(err error) {
 		t.Helper()
 		if err != nil {
 			t.Fatalf("%s: %v", step, err)
 		}
 	}
-	rig, dir := simulated.FromModel("model", model), t.TempDir()
+	dir := t.TempDir()
 	s, err := suite.Load("test.yaml", []byte("name: test\nsteps: ["+step+"]"), suite.Options{Kinds: kinds, Devices: rig.Layout().Devices()})
-	check(err)
+	if err != nil {
+		return Result{}, err
+	}
 	p, err := plan.New(s, rig.Layout())
-	check(err)
+	if err != nil {
+		return Result{}, err
+	}
 	folder, err := runfolder.Create(dir, &pb.Manifest{Steps: p.Resolved()})
 	check(err)
 	run := &kind.Run{Rig: rig, Folder: folder, Tick: func() {}, Warned: func(*pb.Warning) {}}
-	check(p.Measure(t.Context(), run, 1, func(*plan.Case, kind.Part) {}))
+	failure := p.Measure(t.Context(), run, 1, func(*plan.Case, kind.Part) {})
 	check(folder.Close(&pb.End{Ending: pb.Ending_ENDING_COMPLETE}))
 
 	reader, err := runfolder.Open(dir)
@@ -46,7 +62,7 @@ func Simulate(t testing.TB, kinds []suite.Kind, model sim.Rig, step string) Resu
 	result := Result{samples: map[uint32][]runfolder.Sample{}}
 	_, err = reader.Scan(runfolder.Visitor{Entry: result.entry, Batch: result.batch})
 	check(err)
-	return result
+	return result, failure
 }
 
 func (r *Result) entry(e *pb.Entry) error {

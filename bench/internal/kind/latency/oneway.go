@@ -100,7 +100,7 @@ func (p *probing) Measure(ctx context.Context, s *kind.Session, part kind.Part) 
 		p.sampler = newSampler(s, p.horizon())
 		p.addColumns(p.sampler)
 	}
-	p.pairing = pairing{}
+	p.pairing = pairing{settle: int64(p.calibration.Settle)}
 	token := s.Random.Uint32()
 	err := p.sampler.run(ctx, part, p.calibration.connect(p.pair(schedule,
 		&pb.Role{Role: &pb.Role_ProbeSender{ProbeSender: &pb.ProbeSender{
@@ -117,15 +117,18 @@ func (p *probing) addColumns(m *sampler) {
 	m.arrival, m.skipped = m.await(receiver, pb.Point_POINT_RECEIVED), m.accept(sender, pb.Point_POINT_SKIPPED)
 	edge, raised := m.await(sender, pb.Point_POINT_EDGE), m.accept(receiver, pb.Point_POINT_RAISED)
 	seen, made := m.accept(sender, pb.Point_POINT_HANDSHAKE), m.await(receiver, pb.Point_POINT_HANDSHAKE)
+	var paired bool
+	account := func(row *join.Row, rise, handshake int) pulse {
+		return pulse{row.Value(rise), stamp.HandshakeOf(row.Value(handshake))}
+	}
 	m.each = func(row *join.Row) {
-		pulse := stamp.HandshakeOf(row.Value(made))
-		if row.Has(raised) {
-			p.pairing.deaf = !row.Has(made) || pulse.Held > int64(p.Timeout)/2
-		}
-		if p.pairing.sound = false; row.Has(seen) && row.Has(made) && m.fault == nil {
-			m.fault = p.pairing.judge(stamp.HandshakeOf(row.Value(seen)), pulse)
+		// An edge that bounced has no exact time, but it still tells whether the two ends are in step.
+		if paired = false; row.Has(seen) && row.Has(edge) && row.Has(made) && row.Has(raised) && m.fault == nil {
+			paired, m.fault = p.pairing.judge(account(row, edge, seen), account(row, raised, made))
 		}
 	}
+	// busy is the receiver's time from the frame to the end of its pulse.
+	busy := func(row *join.Row) int64 { return account(row, raised, made).end() - row.Value(m.arrival) }
 
 	// A handshake's two directions can differ, by at most all of it.
 	m.uncertainty = &p.calibration.oneWay
@@ -134,9 +137,9 @@ func (p *probing) addColumns(m *sampler) {
 		cost += p.calibration.clockRead
 	}
 	raw := func(row *join.Row) runfolder.Sample {
-		trusted := p.pairing.sound
-		if row.Flags(edge)&stamp.TimedOut != 0 {
-			trusted = !p.pairing.deaf
+		trusted := paired
+		if row.Flags(edge)&stamp.TimedOut != 0 { // it says something of the frame only if the wires worked
+			trusted = row.Has(raised) && row.Has(made) && busy(row) < int64(p.Timeout)/2
 		}
 		if !row.Has(m.arrival) {
 			return m.absent(row)
@@ -152,6 +155,8 @@ func (p *probing) addColumns(m *sampler) {
 		s := raw(row)
 		if s.Flags&runfolder.LowerBound == 0 {
 			s = less(s, m.span(row, m.arrival, raised))
+		} else {
+			s.Value -= busy(row)
 		}
 		return less(s, runfolder.Sample{Value: cost})
 	})

@@ -10,36 +10,60 @@ var errOutOfStep = errors.New("the probe's two ends are out of step, so edges ca
 	"a wire picks up noise (check the common ground, or raise settle), or frames take longer than timeout")
 
 const (
-	// maxUnpaired is how many edges in a row may belong to other frames.
+	// maxUnpaired is how many edges in a row may fail to pair.
 	maxUnpaired = 100
-	// heldSlack allows for the steps of two clocks, in ns.
-	heldSlack = 200
+	// Two clocks part by at most one ns in so many, and their steps add clockSlack ns.
+	driftDivisor = 1000
+	clockSlack   = 200
 )
 
-// pairing tells whether an edge was raised by the frame that it was recorded for.
-//
-// Both ends count the sender's acknowledgements. An edge that was an earlier
-// frame's, or a glitch, was acknowledged before the frame's own pulse began, so
-// the counts differ. A glitch that runs into the true pulse leaves them alike,
-// but then the sender saw the pulse for longer than the receiver made it.
-type pairing struct {
-	sound    bool
-	unpaired int
-	// deaf says that the receiver's last pulse went unacknowledged for long.
-	// A timeout is then the wire's doing, and says nothing of the frame.
-	deaf bool
+// pulse is one end's account of a pulse: its rise, on that end's clock, and its acknowledgement.
+type pulse struct {
+	rise int64
+	stamp.Handshake
 }
 
-// judge takes both accounts of a row's pulse. It fails once the counts cannot be trusted.
-func (p *pairing) judge(seen, made stamp.Handshake) error {
-	lead := int16(seen.Number - made.Number)
-	p.sound = lead == 0 && made.Held >= seen.Held-seen.Held/1000-heldSlack
-	if p.unpaired++; lead == 0 {
-		p.unpaired = 0
+func (p pulse) end() int64 { return p.rise + p.Held }
+
+// pairing tells whether an edge was raised by the frame that it was recorded
+// for. It has two witnesses.
+//
+// The counts. An edge that was an earlier frame's, or a glitch, was
+// acknowledged before the frame's own pulse began, so the two ends' counts of
+// acknowledgements differ.
+//
+// Cause and effect. The sender sees a rise after the receiver makes it, and the
+// receiver sees an acknowledgement after the sender makes it. So each sound pulse
+// brackets the offset between their clocks, and an edge that comes too early
+// for the bracket is not its frame's. The bracket only sorts samples, and never
+// enters one. It also mends the counts, where noise has put them apart.
+type pairing struct {
+	settle   int64
+	lead     uint16 // of the sender's count, for a sound pulse
+	unpaired int
+
+	// At the sender's time at, its clock was from low to high ahead of the receiver's.
+	known         bool
+	at, low, high int64
+}
+
+// judge takes the sender's and the receiver's account of a row's pulse, and
+// reports whether they are of the same one. It fails when many in a row are not.
+func (p *pairing) judge(seen, made pulse) (bool, error) {
+	lead, high, low := seen.Number-made.Number, seen.rise-made.rise, seen.end()-made.end()-seen.Held/driftDivisor
+	sound, tightest := lead == p.lead, high
+	if p.known {
+		drift := (seen.rise - p.at) / driftDivisor
+		// Between a foreign edge and the frame's own lies a whole handshake, of more than two settle times.
+		sound = sound || high > p.high+drift-2*p.settle+clockSlack
+		low, tightest = max(low, p.low-drift), min(high, p.high+drift)
 	}
-	// The receiver can be behind only by missing an acknowledgement.
-	if lead > 0 || p.unpaired >= maxUnpaired {
-		return errOutOfStep
+	if !sound || high < low-clockSlack {
+		if p.unpaired++; p.unpaired >= maxUnpaired {
+			return false, errOutOfStep
+		}
+		return false, nil
 	}
-	return nil
+	*p = pairing{settle: p.settle, lead: lead, known: true, at: seen.rise, low: low, high: tightest}
+	return true, nil
 }

@@ -117,7 +117,7 @@ func handshakeSampler(s *kind.Session) *sampler {
 	seen, echoed := m.await(receiver, pb.Point_POINT_EDGE), m.await(receiver, pb.Point_POINT_RAISED)
 	m.column(metricProbeOneWay, kind.MethodProbe, "half of a handshake, less the echoing node's own time", func(row *join.Row) runfolder.Sample {
 		both := less(m.span(row, released, m.arrival), m.span(row, seen, echoed))
-		if both.Flags.HasValue() && both.Value < -heldSlack { // a bounce has put the echo's count out of step
+		if both.Flags.HasValue() && both.Value < -clockSlack { // a bounce has put the echo's count out of step
 			return runfolder.Sample{Flags: runfolder.MissingStamp}
 		}
 		both.Value /= 2

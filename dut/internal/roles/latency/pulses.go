@@ -90,8 +90,9 @@ func (p *Pulser) next(earliest int64) {
 
 // FramePulser answers any frame with a pulse, as a device under test would.
 type FramePulser struct {
-	role.Base
-	width int64
+	recorder
+	width  int64
+	frames uint64
 }
 
 // NewFramePulser builds the role.
@@ -99,8 +100,12 @@ func NewFramePulser(config *pb.FramePulser) *FramePulser {
 	return &FramePulser{width: config.GetWidthNs()}
 }
 
-// Frame raises the output.
-func (p *FramePulser) Frame(role.Frame) { p.Env.SetTimer(timeoutTimer, p.Env.SetPin(0, true)+p.width) }
+// Frame raises the output. Frames are recorded in the order of their arrival.
+func (p *FramePulser) Frame(f role.Frame) {
+	p.Env.SetTimer(timeoutTimer, p.Env.SetPin(0, true)+p.width)
+	p.record(p.frames, pb.Point_POINT_RECEIVED, f.At, f.Flags)
+	p.frames++
+}
 
 // Timer lowers it.
 func (p *FramePulser) Timer(role.Timer, int64) { p.Env.SetPin(0, false) }

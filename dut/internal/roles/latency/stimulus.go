@@ -23,7 +23,7 @@ const holdTimer = finishTimer + 1
 // The device numbers nothing, so an answer is trusted only between quiet
 // times. One that a stray rise follows gives no sample. Neither does the first
 // after a stray or a lost one, which may be an old one; and the next stimulus
-// then waits until any other has had time to come.
+// then waits for twice the patience. So no answer within that time is mispaired.
 type Stimulus struct {
 	recorder
 	config *pb.Stimulus
@@ -123,7 +123,7 @@ func (s *Stimulus) rose(now int64) {
 	early := s.answer.At < s.sentAt
 	s.answer.Flags |= flagIf(!s.input.clean || s.disturbed || s.suspect || early, stamp.Missing)
 	if s.suspect || early {
-		s.suspect, s.quietTill = false, now+patience
+		s.suspect, s.quietTill = false, now+2*patience
 	}
 	s.Env.SetTimer(holdTimer, now+patience)
 }
