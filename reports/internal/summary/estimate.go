@@ -1,0 +1,179 @@
+package summary
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/hilbench/hilbench/internal/limit"
+	"github.com/hilbench/hilbench/internal/units"
+	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
+	"github.com/hilbench/hilbench/reports/internal/stats"
+)
+
+// interval is a measured value, with the least and the most that the truth can be.
+type interval struct{ value, low, high float64 }
+
+func exactly(v float64) interval { return interval{v, v, v} }
+
+func (i interval) widened(by float64) interval { return interval{i.value, i.low - by, i.high + by} }
+
+// above returns how far i lies above a statistic that cannot be the larger of the two.
+func (i interval) above(base interval) interval {
+	return interval{low: max(i.low-base.high, 0), high: i.high - base.low}
+}
+
+// caution says what an estimate allows for.
+type caution bool
+
+const (
+	// asMeasured allows only for what the stored data leave open.
+	asMeasured caution = false
+	// forLimits also allows for thin percentiles and the method's uncertainty.
+	forLimits caution = true
+)
+
+// unknown counts the rows that should have had a value.
+func (c *Counts) unknown() int64 { return c.Missing + c.Dropped }
+
+// possibleRanks returns the ranks among the stored values between which the true
+// percentile lies, whatever the unknown values and those that are only bounds really were.
+func (c *Counts) possibleRanks(ppm int) (low, high int64) {
+	rank := stats.Rank(ppm, c.Count+c.unknown())
+	return rank - c.unknown() - c.UpperBounds, rank + c.LowerBounds
+}
+
+func (c *collector) estimate(statistic limit.Statistic, care caution) (interval, bool) {
+	value, ok := c.Value(statistic.Name)
+	if !ok {
+		return interval{}, false
+	}
+	e := exactly(value)
+	shifts := false // Whether an error common to all samples moves it.
+	switch statistic.Name {
+	case "count":
+	case "lost":
+		e.high += float64(c.Dropped)
+	case "loss":
+		all := float64(c.Count + c.Lost + c.unknown())
+		e.low, e.high = float64(c.Lost)/all, float64(c.Lost+c.Dropped)/all
+	case "min":
+		e, shifts = c.quantile(0, care), true
+	case "max":
+		e, shifts = c.quantile(stats.Whole, care), true
+	case "jitter":
+		e = c.quantile(stats.Whole, care).above(c.quantile(0, care))
+	case "spread":
+		e = c.quantile(p999, care).above(c.quantile(p50, care))
+	case "pdv":
+		e = c.quantile(p999, care).above(c.quantile(0, care))
+	case "mean", "stddev", "ipdv":
+		e, shifts = c.average(statistic.Name, e, care), statistic.Name == "mean"
+	default:
+		if statistic.Quantile > 0 {
+			e, shifts = c.quantile(int(math.Round(statistic.Quantile*stats.Whole)), care), true
+		}
+	}
+	if shifts && care == forLimits && c.UncertaintyNs != nil {
+		e = e.widened(float64(*c.UncertaintyNs))
+	}
+	return interval{value, min(e.low, value), max(e.high, value)}, true
+}
+
+// quantile bounds a percentile. 0 is the minimum and stats.Whole the maximum.
+func (c *collector) quantile(ppm int, care caution) interval {
+	e := interval{low: math.Inf(-1), high: math.Inf(1)}
+	lowRank, highRank := c.possibleRanks(ppm)
+	extreme := ppm == 0 || ppm == stats.Whole
+	if !extreme && care == forLimits && IsThin(ppm, c.Count) {
+		// The few samples beyond it place it no better than at the largest; with none, not even there.
+		e.high = c.quantile(stats.Whole, care).high
+		if stats.Rank(ppm, c.Count) == c.Count {
+			e.high = math.Inf(1)
+		}
+	} else if highRank <= c.Count && ppm > 0 {
+		e.high = c.knownAt(highRank).high
+	}
+	if lowRank >= 1 && ppm < stats.Whole {
+		e.low = c.knownAt(lowRank).low
+	}
+	switch {
+	case ppm == 0 && c.HistogramOnly:
+		e.high = c.knownAt(1).high
+	case ppm == 0 && c.LowerBounds < c.Count:
+		e.high = float64(c.sureMin)
+	case ppm == stats.Whole && c.HistogramOnly:
+		e.low = c.knownAt(c.Count).low
+	case ppm == stats.Whole && c.UpperBounds < c.Count:
+		e.low = float64(c.sureMax)
+	}
+	return e
+}
+
+func (c *collector) knownAt(rank int64) interval {
+	low, high := c.ranked(rank)
+	return interval{low: float64(low), high: float64(high)}
+}
+
+// average bounds the statistics to which no order applies. They are taken as
+// measured while at most one row in a hundred is unknown or only a bound.
+func (c *collector) average(name string, e interval, care caution) interval {
+	if c.HistogramOnly {
+		mean, deviation := c.buckets.moments()
+		if name == "mean" {
+			return mean
+		}
+		return deviation
+	}
+	if name == "ipdv" && care == forLimits && IsThin(p999, c.steps.Count) {
+		e.high = float64(c.steps.Max)
+		if stats.Rank(p999, c.steps.Count) == c.steps.Count {
+			e.high = math.Inf(1)
+		}
+	}
+	over, under := c.unknown()+c.UpperBounds, c.unknown()+c.LowerBounds
+	if name != "mean" {
+		over += c.LowerBounds
+		under = over
+	}
+	tolerated := (c.Count + c.unknown()) / 100
+	if over > tolerated {
+		e.low = math.Inf(-1)
+	}
+	if under > tolerated {
+		e.high = math.Inf(1)
+	}
+	return e
+}
+
+// doubts says in words why a statistic is not known exactly.
+func (c *collector) doubts(statistic limit.Statistic) string {
+	var doubts []string
+	note := func(n int64, format string) {
+		if n > 0 {
+			doubts = append(doubts, fmt.Sprintf(format, n))
+		}
+	}
+	note(c.Dropped, "the bench dropped %d")
+	if statistic.Unit != pb.Unit_UNIT_NANOSECONDS {
+		return strings.Join(doubts, "; ")
+	}
+	if slices.Contains(c.Thin, statistic.Name) {
+		quantile := statistic.Quantile
+		if quantile == 0 {
+			quantile = 0.999
+		}
+		doubts = append(doubts, fmt.Sprintf("%d samples are too few for %s, which needs %.0f",
+			c.Count, statistic.Name, enoughBeyond/(1-quantile)))
+	}
+	note(c.Missing, "a stamp is missing for %d")
+	note(c.UpperBounds+c.LowerBounds, "only a bound is known for %d")
+	if c.HistogramOnly {
+		doubts = append(doubts, "the source is only a histogram")
+	}
+	if c.UncertaintyNs != nil && *c.UncertaintyNs > 0 {
+		doubts = append(doubts, "the method is good to ± "+units.FormatNs(float64(*c.UncertaintyNs)))
+	}
+	return strings.Join(doubts, "; ")
+}
