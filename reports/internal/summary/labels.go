@@ -11,8 +11,8 @@ import (
 // Labels tells the cases of a step apart, such as device=hub.
 type Labels map[string]string
 
-// MergeLabels lays each list over those before it.
-func MergeLabels(lists ...[]*pb.Label) Labels {
+// mergeLabels lays each list over those before it.
+func mergeLabels(lists ...[]*pb.Label) Labels {
 	labels := Labels{}
 	for _, list := range lists {
 		for _, l := range list {

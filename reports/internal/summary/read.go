@@ -33,7 +33,7 @@ func Of(folder *runfolder.Reader) (*Summary, error) {
 	m := folder.Manifest
 	r := &reading{
 		Summary: &Summary{
-			Format: Format, Suite: m.GetSuite(), Rig: m.GetRig(), Seed: m.GetSeed(), Labels: MergeLabels(m.GetLabels()),
+			Format: Format, Suite: m.GetSuite(), Rig: m.GetRig(), Seed: m.GetSeed(), Labels: mergeLabels(m.GetLabels()),
 			Warnings: []string{}, Notes: append([]string{}, m.GetNotes()...), Limits: []Check{},
 			Series: []*Series{}, Figures: []*Figure{}, Manifest: m, WarningsVerdict: Pass,
 		},
@@ -61,11 +61,7 @@ func Of(folder *runfolder.Reader) (*Summary, error) {
 func (r *reading) entry(entry *pb.Entry) error {
 	switch e := entry.GetEntry().(type) {
 	case *pb.Entry_Series:
-		s := e.Series
-		c := newCollector(&Series{
-			ID: s.GetId(), Step: s.GetStep(), Metric: s.GetMetric(), Method: s.GetMethod(),
-			Labels: r.labels(s.GetLabels()), Primary: s.GetPrimary(), Spans: s.GetSpans(),
-		})
+		c := newCollector(DeclaredSeries(e.Series, r.Manifest.GetLabels()))
 		r.byID[c.ID], r.collectors, r.Series = c, append(r.collectors, c), append(r.Series, c.Series)
 	case *pb.Entry_Tally:
 		t, c := e.Tally, r.byID[e.Tally.GetSeries()]
@@ -84,10 +80,7 @@ func (r *reading) entry(entry *pb.Entry) error {
 	case *pb.Entry_Figure:
 		r.figure(e.Figure)
 	case *pb.Entry_Trace:
-		t := &Trace{ID: e.Trace.GetId(), Step: e.Trace.GetStep(), Labels: r.labels(e.Trace.GetLabels()), Repeat: int(e.Trace.GetRepeat())}
-		for _, s := range e.Trace.GetSignals() {
-			t.Signals = append(t.Signals, Signal{s.GetName(), s.GetUnit()})
-		}
+		t := DeclaredTrace(e.Trace, r.Manifest.GetLabels())
 		r.traces[t.ID], r.Traces = t, append(r.Traces, t)
 	case *pb.Entry_Warning:
 		r.storedWarning(e.Warning)
@@ -99,10 +92,25 @@ func (r *reading) entry(entry *pb.Entry) error {
 	return nil
 }
 
-func (r *reading) labels(own []*pb.Label) Labels { return MergeLabels(r.Manifest.GetLabels(), own) }
+// DeclaredSeries returns a series without results, its labels laid over the run's.
+func DeclaredSeries(s *pb.Series, run []*pb.Label) *Series {
+	return &Series{
+		ID: s.GetId(), Step: s.GetStep(), Metric: s.GetMetric(), Method: s.GetMethod(),
+		Labels: mergeLabels(run, s.GetLabels()), Primary: s.GetPrimary(), Spans: s.GetSpans(),
+	}
+}
+
+// DeclaredTrace returns a trace without rows, its labels laid over the run's.
+func DeclaredTrace(t *pb.Trace, run []*pb.Label) *Trace {
+	trace := &Trace{ID: t.GetId(), Step: t.GetStep(), Labels: mergeLabels(run, t.GetLabels()), Repeat: int(t.GetRepeat())}
+	for _, s := range t.GetSignals() {
+		trace.Signals = append(trace.Signals, Signal{s.GetName(), s.GetUnit()})
+	}
+	return trace
+}
 
 func (r *reading) figure(repeat *pb.Figure) {
-	labels := r.labels(repeat.GetLabels())
+	labels := mergeLabels(r.Manifest.GetLabels(), repeat.GetLabels())
 	key := repeat.GetStep() + "\xff" + repeat.GetName() + "\xff" + labels.identity()
 	f := r.figures[key]
 	if f == nil {
