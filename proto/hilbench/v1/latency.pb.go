@@ -286,7 +286,9 @@ type Echo struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Token uint32                 `protobuf:"varint,1,opt,name=token,proto3" json:"token,omitempty"`
 	// Whether it sends them back.
-	Answer        bool `protobuf:"varint,2,opt,name=answer,proto3" json:"answer,omitempty"`
+	Answer bool `protobuf:"varint,2,opt,name=answer,proto3" json:"answer,omitempty"`
+	// How long after it has seen a frame it sends the answer. It goes on receiving meanwhile.
+	DelayNs       int64 `protobuf:"varint,10,opt,name=delay_ns,json=delayNs,proto3" json:"delay_ns,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -333,6 +335,13 @@ func (x *Echo) GetAnswer() bool {
 		return x.Answer
 	}
 	return false
+}
+
+func (x *Echo) GetDelayNs() int64 {
+	if x != nil {
+		return x.DelayNs
+	}
+	return 0
 }
 
 // ProbeSender sends one frame at a time and stamps the edge that its arrival
@@ -571,10 +580,12 @@ const file_hilbench_v1_latency_proto_rawDesc = "" +
 	"\banswered\x18\x04 \x01(\bR\banswered\x12\x1d\n" +
 	"\n" +
 	"timeout_ns\x18\x05 \x01(\x03R\ttimeoutNs\x12\x1b\n" +
-	"\tlinger_ns\x18\x06 \x01(\x03R\blingerNs\"4\n" +
+	"\tlinger_ns\x18\x06 \x01(\x03R\blingerNs\"O\n" +
 	"\x04Echo\x12\x14\n" +
 	"\x05token\x18\x01 \x01(\rR\x05token\x12\x16\n" +
-	"\x06answer\x18\x02 \x01(\bR\x06answer\"\xb7\x01\n" +
+	"\x06answer\x18\x02 \x01(\bR\x06answer\x12\x19\n" +
+	"\bdelay_ns\x18\n" +
+	" \x01(\x03R\adelayNs\"\xb7\x01\n" +
 	"\vProbeSender\x121\n" +
 	"\bschedule\x18\x01 \x01(\v2\x15.hilbench.v1.ScheduleR\bschedule\x12#\n" +
 	"\rpayload_bytes\x18\x02 \x01(\x05R\fpayloadBytes\x12\x14\n" +

@@ -60,6 +60,20 @@ func TestRoundTripSetsTheReflectorApart(t *testing.T) {
 	near(t, "net", run.Samples(metricRoundTripNet), 2*oneWay+2*300)
 }
 
+// With an interval of 100 µs, a delay of 1 ms has ten answers waiting at a time.
+func TestADelayedReflectorGoesOnReceiving(t *testing.T) {
+	const oneWay = 10_000 + (8+200)*80 + 2_000
+	for keys, delay := range map[string]float64{
+		"reflector_delay: 2us":                  2_000,
+		"reflector_delay: 1ms, interval: 100us": 1_000_000,
+		"reflector_delay: 5ms, interval: 0":     5_000_000,
+	} {
+		run := kindtest.Simulate(t, Kinds(), model(), "{name: s, kind: round-trip, size: 200, count: 100, "+keys+"}")
+		near(t, keys, run.Samples(metricRoundTrip), 2*oneWay+3*300+delay)
+		near(t, keys+": reflector", run.Samples(metricReflector), 300+delay)
+	}
+}
+
 func TestLossIsCountedOnceAndNeverShiftsAPair(t *testing.T) {
 	lossy := model()
 	lossy.Devices[0].Loss = 0.1

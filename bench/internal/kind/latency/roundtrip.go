@@ -7,25 +7,46 @@ import (
 	"github.com/hilbench/hilbench/bench/internal/kind"
 	"github.com/hilbench/hilbench/bench/internal/rig"
 	"github.com/hilbench/hilbench/bench/internal/suite"
+	"github.com/hilbench/hilbench/internal/units"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 	"github.com/hilbench/hilbench/reports/runfolder"
 )
 
 // RoundTrip holds the keys of kind round-trip: the second node sends each frame back.
-type RoundTrip struct{ Frames }
+type RoundTrip struct {
+	Frames
+	// ReflectorDelay holds each answer back, which gives a regression of known size.
+	ReflectorDelay units.Duration `key:"reflector_delay"`
+}
 
-func newRoundTrip() suite.Params { return &RoundTrip{defaultFrames()} }
+func newRoundTrip() suite.Params { return &RoundTrip{Frames: defaultFrames()} }
+
+// Check validates the keys.
+func (r *RoundTrip) Check() error {
+	const maxIntervals = 30_000 // about half the answers that an Echo can hold back
+	if err := r.Frames.Check(); err != nil {
+		return err
+	}
+	switch {
+	case r.ReflectorDelay < 0 || r.ReflectorDelay >= r.Timeout:
+		return suite.Errorf("reflector_delay", "must be at least 0 and below the timeout, %v", r.Timeout)
+	case r.Interval > 0 && r.ReflectorDelay/r.Interval > maxIntervals:
+		return suite.Errorf("reflector_delay", "must be at most %d intervals", maxIntervals)
+	}
+	return nil
+}
 
 // Plan resolves the route.
 func (r *RoundTrip) Plan(layout rig.Layout, _ []kind.Plan) (kind.Plan, error) {
 	t, err := r.resolve(layout)
-	return t.plan(&pinging{traffic: t, answered: true, columns: roundTripColumns}), err
+	return t.plan(&pinging{traffic: t, answered: true, delay: r.ReflectorDelay, columns: roundTripColumns}), err
 }
 
 // pinging measures with a Ping and an Echo.
 type pinging struct {
 	traffic
 	answered bool
+	delay    units.Duration
 	columns  func(traffic, *sampler)
 	sampler  *sampler
 }
@@ -40,7 +61,9 @@ func (p *pinging) Measure(ctx context.Context, s *kind.Session, part kind.Part) 
 		p.columns(p.traffic, p.sampler)
 		p.sampler.releaseError(&p.Pacing, "the send call")
 	}
-	return p.sampler.run(ctx, part, p.pingEcho(s, schedule, p.answered))
+	round := p.pingEcho(s, schedule, p.answered)
+	round.Tasks[receiver].Task.GetRole().GetEcho().DelayNs = int64(p.delay)
+	return p.sampler.run(ctx, part, round)
 }
 
 func roundTripColumns(t traffic, m *sampler) {
