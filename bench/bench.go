@@ -7,6 +7,7 @@ import (
 
 	"github.com/hilbench/hilbench/bench/internal/rig/local"
 	"github.com/hilbench/hilbench/dut"
+	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
 // RunHelper must be the first call of a program that runs suites on the local
@@ -23,6 +24,8 @@ type Options struct {
 	Suite string
 	// Rig is "local" (the default) or "sim".
 	Rig string
+	// Certs is a user's or server's folder from `benchctl certs`, for reaching a rig file's nodes.
+	Certs string
 	// Out is the run folder, which must be new or empty. The default is a new one under runs/.
 	Out string
 	// Only names the steps to run; empty means all.
@@ -40,6 +43,9 @@ type Options struct {
 	// Progress and Warn, where set, are called from Run's goroutine. They should be quick.
 	Progress func(Progress)
 	Warn     func(step, text string)
+
+	// sent is the text of a suite that a client sent. Suite then only names it.
+	sent *pb.SuiteFile
 }
 
 // Progress is how far a run has come.

@@ -55,12 +55,16 @@ func (j *job) createFolder(opened rig.Opened) (string, *runfolder.Writer, error)
 		}
 		return j.Out, writer, err
 	}
-	first := filepath.Join("runs", now.Format("20060102-150405-")+fileName(j.suite.Name))
+	first := defaultFolder(now, j.suite.Name)
 	for dir, n := first, 2; ; dir, n = fmt.Sprintf("%s-%d", first, n), n+1 {
 		if writer, err := runfolder.Create(dir, manifest); !errors.Is(err, runfolder.ErrExists) {
 			return dir, writer, err
 		}
 	}
+}
+
+func defaultFolder(now time.Time, suite string) string {
+	return filepath.Join("runs", now.Format("20060102-150405-")+fileName(suite))
 }
 
 // fileName keeps a suite's name from being read as a path.

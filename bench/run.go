@@ -74,7 +74,7 @@ func newJob(options Options) (j *job, err error) {
 	if j.markers, err = parseMarkers(j.rig.Layout(), options.Markers); err != nil {
 		return nil, err
 	}
-	source, err := readSuite(options.Suite)
+	source, err := options.source()
 	if err != nil {
 		return nil, err
 	}

@@ -34,6 +34,14 @@ func Suites() ([]Suite, error) {
 	return suites, nil
 }
 
+// source returns the suite's text.
+func (o Options) source() ([]byte, error) {
+	if o.sent != nil {
+		return []byte(o.sent.GetText()), nil
+	}
+	return readSuite(o.Suite)
+}
+
 // readSuite returns the text of a built-in suite or a file.
 func readSuite(name string) ([]byte, error) {
 	if source, ok := builtin.Source(name); ok {

@@ -19,6 +19,10 @@ func commands() []*cobra.Command {
 	return []*cobra.Command{
 		runCommand(),
 		suitesCommand(),
+		serveCommand(),
+		runsCommand(),
+		fetchCommand(),
+		cancelCommand(),
 		certsCommand(),
 		doctorCommand(),
 		versionCommand(),

@@ -12,7 +12,8 @@ import (
 
 func runCommand() *cobra.Command {
 	var options bench.Options
-	var asJSON bool
+	var server string
+	var asJSON, detach bool
 	command := &cobra.Command{
 		Use:   "run SUITE",
 		Short: "Run a built-in suite or a suite file, and print its results",
@@ -22,21 +23,23 @@ func runCommand() *cobra.Command {
 		Args:              oneArgument("a built-in suite (see benchctl suites) or a file"),
 		ValidArgsFunction: completeSuites,
 		RunE: func(command *cobra.Command, args []string) error {
-			status := newStatus()
-			options.Suite, options.Progress, options.Warn = args[0], status.progress, status.warn
-			folder, err := bench.Run(command.Context(), options)
-			status.clear()
-			if _, bad := errors.AsType[*bench.InputError](err); bad {
-				return err
+			options.Suite = args[0]
+			if server != "" {
+				return (&remote{server, options.Certs}).run(command, options, detach, asJSON)
 			}
-			if folder == "" {
-				return benchFailed(err)
+			if detach {
+				return errors.New("--detach needs --server")
 			}
-			return cmp.Or(benchFailed(err), conclude(command, folder, asJSON))
+			return measure(command, options, asJSON, func(options bench.Options, _ *status) (string, error) {
+				return bench.Run(command.Context(), options)
+			})
 		},
 	}
 	flags := command.Flags()
 	flags.StringVar(&options.Rig, "rig", "local", "where to run: local or sim")
+	flags.StringVar(&server, "server", "", "run on the rig of the server at `HOST[:PORT]`, in its queue")
+	flags.BoolVar(&detach, "detach", false, "with --server: print the run's number and leave it to go on (see benchctl fetch)")
+	flags.StringVar(&options.Certs, "certs", "", "reach nodes or a server over mutual TLS, with the certificate in `DIR` (see benchctl certs)")
 	flags.StringVar(&options.Out, "out", "", "write the run folder to `DIR`, which must be new or empty (default runs/TIME-SUITE)")
 	flags.StringSliceVar(&options.Only, "only", nil, "run only this `STEP` (repeatable)")
 	flags.StringArrayVar(&options.Set, "set", nil, "override a key in every chosen step, as `KEY=VALUE` (repeatable)")
@@ -46,6 +49,29 @@ func runCommand() *cobra.Command {
 	flags.Uint64Var(&options.Seed, "seed", 1, "seed every random draw with `N`")
 	flags.BoolVar(&asJSON, "json", false, "print the summary as JSON")
 	return command
+}
+
+// measure shows a run's progress, here or on a server, and then its results.
+func measure(command *cobra.Command, options bench.Options, asJSON bool, run func(bench.Options, *status) (string, error)) error {
+	status := newStatus()
+	options.Progress, options.Warn = status.progress, status.warn
+	folder, err := run(options, status)
+	status.clear()
+	if _, bad := errors.AsType[*bench.InputError](err); bad || folder == "" {
+		return blame(err)
+	}
+	return cmp.Or(blame(err), conclude(command, folder, asJSON))
+}
+
+// blame gives an error of package bench its exit status.
+func blame(err error) error {
+	if _, bad := errors.AsType[*bench.InputError](err); bad {
+		return err
+	}
+	if errors.Is(err, bench.ErrCancelled) {
+		return &exitError{exitInterrupted, err}
+	}
+	return benchFailed(err)
 }
 
 // conclude says where the run folder is.
