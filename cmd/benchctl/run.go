@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hilbench/hilbench/bench"
+	"github.com/hilbench/hilbench/reports"
 )
 
 func runCommand() *cobra.Command {
@@ -74,8 +75,33 @@ func blame(err error) error {
 	return benchFailed(err)
 }
 
-// conclude says where the run folder is.
-func conclude(command *cobra.Command, folder string, _ bool) error {
+// conclude derives a new run folder's reports, prints its summary, and turns its verdict into an exit status.
+func conclude(command *cobra.Command, folder string, asJSON bool) error {
+	summary, err := reports.Derive(folder)
+	if summary == nil {
+		return benchFailed(err)
+	}
+	write := summary.WriteText
+	if asJSON {
+		write = summary.WriteJSON
+	}
+	err = cmp.Or(err, write(command.OutOrStdout()))
 	fmt.Fprintln(command.ErrOrStderr(), "run folder:", printable(folder))
-	return nil
+	return cmp.Or(benchFailed(err), verdictError(summary))
+}
+
+// verdictError names each broken limit.
+func verdictError(summary *reports.Summary) error {
+	switch summary.Verdict {
+	case reports.Fail:
+		text := "the run failed"
+		for _, check := range summary.Broken() {
+			text += "\n  " + check.String()
+		}
+		return &exitError{exitFailed, errors.New(text)}
+	case reports.Inconclusive:
+		return benchFailed(errors.New("the run is inconclusive; its report says why"))
+	default:
+		return nil
+	}
 }

@@ -2,6 +2,7 @@ package testrig
 
 import (
 	"encoding/json"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -16,6 +17,7 @@ type Summary struct {
 	Complete bool
 	Warnings []string
 	Series   []Series
+	Figures  []Figure
 
 	t testing.TB
 }
@@ -25,12 +27,13 @@ type Series struct {
 	Step, Metric, Method string
 	Labels               map[string]string
 
-	Count, Lost, Late, Duplicates, Reordered, Missing, Dropped, Skipped int
+	Count, Lost, Late, Duplicates, Reordered, Missing, Dropped, Skipped, Stalled int
 
 	Min         float64 `json:"min_ns"`
 	Mean        float64 `json:"mean_ns"`
 	P50         float64 `json:"p50_ns"`
 	P99         float64 `json:"p99_ns"`
+	P999        float64 `json:"p999_ns"`
 	Max         float64 `json:"max_ns"`
 	Uncertainty float64 `json:"uncertainty_ns"`
 }
@@ -55,12 +58,7 @@ func Report(t testing.TB, folder string) Summary {
 func (s Summary) All(metric string, labels ...string) []Series {
 	var found []Series
 	for _, series := range s.Series {
-		matches := series.Metric == metric
-		for _, label := range labels {
-			key, value, _ := strings.Cut(label, "=")
-			matches = matches && (series.Labels[key] == value || key == "step" && series.Step == value)
-		}
-		if matches {
+		if series.Metric == metric && labelled(series.Step, series.Labels, labels) {
 			found = append(found, series)
 		}
 	}
@@ -75,4 +73,28 @@ func (s Summary) One(metric string, labels ...string) Series {
 		s.t.Fatalf("%d series of %s %v, want 1; there are %+v", len(found), metric, labels, s.Series)
 	}
 	return found[0]
+}
+
+// Figure is one figure of a Summary.
+type Figure struct {
+	Step, Name, Note   string
+	Labels             map[string]string
+	Value, Uncertainty float64
+}
+
+// Figure returns the one figure that has the name and the labels.
+func (s Summary) Figure(name string, labels ...string) Figure {
+	s.t.Helper()
+	found := slices.DeleteFunc(slices.Clone(s.Figures), func(f Figure) bool { return f.Name != name || !labelled(f.Step, f.Labels, labels) })
+	if len(found) != 1 {
+		s.t.Fatalf("%d figures %s %v, want 1; there are %+v", len(found), name, labels, s.Figures)
+	}
+	return found[0]
+}
+
+func labelled(step string, has map[string]string, wanted []string) bool {
+	return !slices.ContainsFunc(wanted, func(label string) bool {
+		key, value, _ := strings.Cut(label, "=")
+		return has[key] != value && (key != "step" || step != value)
+	})
 }

@@ -4,6 +4,7 @@ package testrig
 import (
 	"bytes"
 	"errors"
+	"flag"
 	"fmt"
 	"os"
 	"os/exec"
@@ -19,6 +20,10 @@ const binaryVariable = "HILBENCH_TEST_BINARY"
 // Main builds benchctl, runs the tests and exits. Call it from TestMain.
 // The binary never has the race detector, which would slow the timed path a hundredfold.
 func Main(m *testing.M) {
+	if flag.Parse(); testing.Short() {
+		fmt.Println("-short leaves out the tests that run the binary")
+		return
+	}
 	os.Exit(func() int {
 		dir, err := os.MkdirTemp("", "hilbench-test-")
 		if err != nil {
