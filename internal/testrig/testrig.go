@@ -25,6 +25,9 @@ func Main(m *testing.M) {
 		return
 	}
 	os.Exit(func() int {
+		if Binary() != "" { // built already, as for a machine without Go
+			return m.Run()
+		}
 		dir, err := os.MkdirTemp("", "hilbench-test-")
 		if err != nil {
 			fmt.Fprintln(os.Stderr, err)

@@ -10,7 +10,7 @@ import (
 )
 
 var (
-	errUnheard  = errors.New("the sender does not see the probe's output: the wire from it has come loose")
+	errUnheard  = errors.New("the sender does not see the probe's output: the wire from it has come loose, or the sender hangs")
 	errAckStuck = errors.New("the probe's input is stuck high")
 )
 
