@@ -15,10 +15,15 @@ type Flow struct {
 	// Quiet says that a Sink had seen frames stop coming.
 	Quiet bool
 
-	// The first frame passed at first, and frame number marked at last.
-	first, last int64
-	marked      uint64
-	blocked     int64
+	// filled is the first mark after a Flood found its port full.
+	first, filled, last mark
+	blocked             int64
+}
+
+// mark is when a frame passed, and how many had before it.
+type mark struct {
+	at     int64
+	frames uint64
 }
 
 // Add takes in the next records.
@@ -27,12 +32,15 @@ func (f *Flow) Add(records stamp.Block) {
 		switch r := records.At(i); pb.LoadPoint(r.Point) {
 		case pb.LoadPoint_LOAD_POINT_PASSED:
 			if f.Frames == 0 {
-				f.first = r.Value
+				f.first = mark{r.Value, r.Seq}
 			}
-			f.last, f.marked, f.Frames, f.Quiet = r.Value, r.Seq, r.Seq+1, false
+			f.last, f.Frames, f.Quiet = mark{r.Value, r.Seq}, r.Seq+1, false
 		case pb.LoadPoint_LOAD_POINT_TOTAL:
 			f.Frames = uint64(r.Value)
 		case pb.LoadPoint_LOAD_POINT_BLOCKED:
+			if f.blocked == 0 {
+				f.filled = f.last
+			}
 			f.blocked = r.Value
 		case pb.LoadPoint_LOAD_POINT_QUIET:
 			f.Quiet = true
@@ -40,15 +48,20 @@ func (f *Flow) Add(records stamp.Block) {
 	}
 }
 
-// Span returns the time, in ns, that Rate was measured over.
-func (f *Flow) Span() int64 { return f.last - f.first }
+// Span returns the time, in ns, from the first frame to the last that was marked.
+func (f *Flow) Span() int64 { return f.last.at - f.first.at }
 
 // Rate returns the mean frames a second, or 0 where too few passed to tell.
 func (f *Flow) Rate() float64 {
 	if f.Span() <= 0 {
 		return 0
 	}
-	return float64(f.marked) * 1e9 / float64(f.Span())
+	from := f.first
+	// A port takes frames faster than it sends them until its queue is full.
+	if f.blocked > 0 && 2*(f.last.at-f.filled.at) > f.Span() {
+		from = f.filled
+	}
+	return float64(f.last.frames-from.frames) * 1e9 / float64(f.last.at-from.at)
 }
 
 // Blocked returns the share of its time in which a Flood's port had no room.

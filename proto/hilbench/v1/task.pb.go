@@ -568,7 +568,7 @@ type Link struct {
 	// Where it is set, a raw link sends its frames with an 802.1Q tag of this priority and no VLAN.
 	Pcp *uint32 `protobuf:"varint,21,opt,name=pcp,proto3,oneof" json:"pcp,omitempty"`
 	// A bulk link carries load. It is kept apart from the links of timed frames,
-	// and counts what its interface drops.
+	// receives only the head of each payload, and counts what its interface drops.
 	Bulk bool `protobuf:"varint,22,opt,name=bulk,proto3" json:"bulk,omitempty"`
 	// A routed UDP link has no interface: the host's routing table chooses the way to its peer.
 	Routed        bool `protobuf:"varint,30,opt,name=routed,proto3" json:"routed,omitempty"`

@@ -33,6 +33,7 @@ func Open(config *pb.Link, nic *net.Interface) (*Link, error) {
 	etherType := uint16(frame.EtherType)
 	if config.GetBulk() {
 		etherType = frame.BulkEtherType
+		s.Skim()
 	}
 	l := &Link{Socket: s, nic: nic, protocol: networkOrder(etherType)}
 	if config.Pcp != nil {

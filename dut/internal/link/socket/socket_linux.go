@@ -23,6 +23,7 @@ type Socket struct {
 	peers   []Peer
 	buffer  []byte
 	stamper *stamper // nil with stamps in user space
+	skimmer *skimmer // nil unless Skim was called
 	batch   batch
 }
 
@@ -97,6 +98,9 @@ func (s *Socket) Send(p role.Packet) (role.Sent, error) {
 func (s *Socket) Receive(f *role.Frame) (bool, error) {
 	if s.stamper != nil {
 		return s.stamper.receive(f)
+	}
+	if s.skimmer != nil {
+		return s.skimmer.receive(s.fd, f)
 	}
 	n, _, errno := unix.RawSyscall6(unix.SYS_RECVFROM, uintptr(s.fd), uintptr(unsafe.Pointer(&s.buffer[0])), uintptr(len(s.buffer)), 0, 0, 0)
 	if errno != 0 {

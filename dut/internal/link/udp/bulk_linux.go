@@ -27,6 +27,7 @@ func (l *Link) shape(config *pb.Link) error {
 	if err := unix.SetsockoptInt(l.FD(), level, errors, 1); err != nil {
 		return fmt.Errorf("ask for send errors: %w", err)
 	}
+	l.Skim()
 	if cutsIntoFrames(int(l.index)) {
 		l.SegmentBatches()
 	}
