@@ -146,7 +146,11 @@ func (s Search) Burst(top Trial) (Finding, error) {
 	for f.Failed-f.Value > max(1, s.Resolution*f.Value) {
 		// The answer can lie anywhere in six decades, so halve the ratio and not the difference.
 		next := max(math.Floor(math.Sqrt(f.Value*f.Failed)), f.Value+1)
-		t, err := s.try(Offer{Rate: s.Ceiling, Burst: uint64(next)})
+		offer := Offer{Rate: s.Ceiling, Burst: uint64(next)}
+		t, err := s.try(offer)
+		if passed, _ := s.judge(t); err == nil && passed && t.Slack(top) {
+			t, err = s.try(offer)
+		}
 		if err != nil {
 			return f, err
 		}

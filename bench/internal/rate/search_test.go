@@ -94,3 +94,26 @@ func TestSearchesBracketTheTruth(t *testing.T) {
 		}
 	})
 }
+
+func TestOneStallDoesNotDecideASearch(t *testing.T) {
+	p := path{sender: 1e6, port: none, device: 5e5, buffer: 50, receiver: none}
+	seen := map[Offer]bool{}
+	s := Search{Floor: 10, Resolution: 0.005, Try: func(o Offer) (Trial, error) {
+		t, err := p.try(o)
+		switch first := !seen[o]; {
+		case first && o.Burst > 0: // the sender stalls, and the queue drains
+			t.SentRate, t.Received = t.SentRate/2, t.Sent
+		case first && t.Lost() == 0: // the receiver stalls
+			t.Received, t.Dropped = t.Received-9, 9
+		}
+		seen[o] = true
+		return t, err
+	}}
+	top, _ := s.Top()
+	if f, err := s.Throughput(top); err != nil || f.Value != 5e5 || f.Limit != Device {
+		t.Errorf("throughput: %+v, %v", f, err)
+	}
+	if f, err := s.Burst(top); err != nil || f.Value != 100 {
+		t.Errorf("burst: %+v, %v", f, err)
+	}
+}

@@ -108,3 +108,7 @@ func (t Trial) Lost() uint64 { return t.Sent - min(t.Received, t.Sent) }
 // sender run ahead in a short trial, and a stall lets the receiver catch up, so
 // it is the lower of the two.
 func (t Trial) Carried() float64 { return min(t.SentRate, t.ReceivedRate) }
+
+// Slack reports whether a burst was sent clearly slower than the top trial, as
+// after a stall, so that a device's queue had time to drain.
+func (t Trial) Slack(top Trial) bool { return t.SentRate > 0 && t.SentRate < 0.8*top.SentRate }

@@ -33,7 +33,7 @@ func (r findings) rate(found rate.Finding) {
 	note, lowerBound := r.explain(found.Limit)
 	if found.Limit == rate.Device {
 		note = fmt.Sprintf("limited by the device: it lost frames at %s a second", units.FormatNumber(found.Failed))
-		if found.Value > 0 && found.Passing.SentRate < keptUp*found.Offered {
+		if found.Value > 0 && found.Value < keptUp*found.Failed && found.Passing.SentRate < keptUp*found.Offered {
 			note, lowerBound = note+", but the sender could not hold the rates just below that", true
 			r.session.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "node %s was too unsteady a sender to close in on the limit of %s; the rate is a lower bound", r.route.From, r.route.Path.Name)
 		}
@@ -67,6 +67,9 @@ func (r findings) burst(found rate.Finding) {
 		f.Uncertainty = new(found.Failed - 1 - found.Value)
 	default:
 		f.Note, f.LowerBound = r.explain(found.Limit)
+	}
+	if found.Passing.Slack(r.top) {
+		f.Note += "; this burst was sent at only " + units.FormatNumber(found.Passing.SentRate) + " a second, so it may be too long"
 	}
 	r.session.Folder.Figure(f)
 }
