@@ -12,9 +12,6 @@ import (
 const (
 	skimFrames = 64
 	skimBytes  = 64
-	// Frames that come less than dense apart are left to gather for a while, in
-	// ns. Reading each as it comes contends with the kernel for the socket's queue.
-	dense, gather = 5_000, 40_000
 )
 
 // skimmer reads the heads of many frames in one call.
@@ -23,7 +20,7 @@ type skimmer struct {
 	parts       [skimFrames]unix.Iovec
 	heads       [skimFrames][skimBytes]byte
 	next, count int
-	at, resume  int64
+	at          int64
 }
 
 // Skim makes Receive keep up with a flood. It then gives only the first 64
@@ -40,18 +37,11 @@ func (s *Socket) Skim() {
 
 func (k *skimmer) receive(fd int, f *role.Frame) (bool, error) {
 	if k.next == k.count {
-		if clock.Now() < k.resume {
-			return false, nil
-		}
 		n, _, errno := unix.RawSyscall6(unix.SYS_RECVMMSG, uintptr(fd), uintptr(unsafe.Pointer(&k.messages[0])), skimFrames, 0, 0, 0)
 		if errno != 0 {
 			return false, receiveError(errno)
 		}
-		now := clock.Now()
-		if n < skimFrames && now-k.at < int64(n)*dense {
-			k.resume = now + gather
-		}
-		k.next, k.count, k.at = 0, int(n), now
+		k.next, k.count, k.at = 0, int(n), clock.Now()
 	}
 	*f = role.Frame{Payload: k.heads[k.next][:k.messages[k.next].length], At: k.at, Seen: k.at}
 	k.next++
