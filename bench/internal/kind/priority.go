@@ -13,7 +13,7 @@ type Priority struct {
 	PCP *int `key:"pcp"`
 }
 
-func (p Priority) check(link pb.LinkKind) error {
+func (p Priority) checkFor(link pb.LinkKind) error {
 	switch {
 	case p.DSCP < 0 || p.DSCP > 63:
 		return suite.Errorf("dscp", "%d is not from 0 to 63", p.DSCP)

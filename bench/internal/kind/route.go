@@ -97,7 +97,7 @@ func (n Network) on(path rig.Path) (route Route, err error) {
 		Stamps:   pb.Stamps(pb.Stamps_value["STAMPS_"+strings.ToUpper(n.Stamps)]),
 		priority: n.Priority,
 	}
-	if err := n.Priority.check(route.Kind); err != nil {
+	if err := n.checkFor(route.Kind); err != nil {
 		return route, err
 	}
 	if route.Kind == pb.LinkKind_LINK_KIND_XDP && route.Stamps != pb.Stamps_STAMPS_UNSPECIFIED {
