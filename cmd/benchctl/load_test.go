@@ -66,3 +66,19 @@ func TestNICSuiteRecoversTheModelledDifference(t *testing.T) {
 		t.Errorf("warnings: %q", s.Warnings)
 	}
 }
+
+func TestALowerBoundDoesNotFailTheDevice(t *testing.T) {
+	for keys, want := range map[string]string{
+		`max_rate: 10%, limits: {rate: ">= 14000/s"}`:  "pass",
+		`max_rate: 10%, limits: {rate: ">= 100000/s"}`: "inconclusive",
+		`max_rate: 10%, limits: {rate: "<= 100000/s"}`: "inconclusive",
+		`max_rate: 10%, limits: {rate: "<= 10000/s"}`:  "fail",
+		`limits: {rate: ">= 200000/s"}`:                "fail",
+	} {
+		p := testrig.Command(t, "run", testrig.File(t, "s.yaml", "steps: [{kind: rate, trial: 50ms, "+keys+"}]"), "--rig", "sim", "--json")
+		_ = p.Run() // the verdict tells more than the exit status
+		if got := p.Summary().Verdict; got != want {
+			t.Errorf("%s: the verdict is %s, want %s", keys, got, want)
+		}
+	}
+}

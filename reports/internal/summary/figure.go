@@ -46,6 +46,11 @@ type Figure struct {
 	// Repeats has each repeat's value, or nil where it has none.
 	Repeats []*float64 `json:"repeats"`
 	Note    string     `json:"note,omitempty"`
+	// LowerBound says that the truth is at least the value, in one repeat or more.
+	LowerBound bool `json:"lower_bound,omitempty"`
+
+	// leastExact is the least value that is not a lower bound.
+	leastExact *float64
 }
 
 func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
@@ -59,8 +64,14 @@ func (f *Figure) add(repeat *pb.Figure) {
 		}
 	}
 	firstGap := value == nil && !slices.Contains(f.Repeats, nil)
-	if note != "" && (f.Note == "" || firstGap) {
+	firstBound := repeat.GetLowerBound() && !f.LowerBound && f.Value != nil
+	if note != "" && (f.Note == "" || firstGap || firstBound) {
 		f.Note = note
+	}
+	if repeat.GetLowerBound() {
+		f.LowerBound = true
+	} else if value != nil && (f.leastExact == nil || *value < *f.leastExact) {
+		f.leastExact = value
 	}
 	if u := math.Abs(repeat.GetUncertainty()); repeat.Uncertainty != nil && finite(u) && (f.Uncertainty == nil || u > *f.Uncertainty) {
 		f.Uncertainty = &u
@@ -100,9 +111,17 @@ func (f *Figure) check(l *pb.Limit, complete bool) Check {
 		worst = low
 	}
 	uncertainty, _ := optional(f.Uncertainty)
-	check.Value, check.Verdict = &worst, judge(l, exactly(worst).widened(uncertainty))
+	truth := exactly(worst)
+	if f.LowerBound {
+		if truth.high = math.Inf(1); l.GetAtLeast() && f.leastExact != nil {
+			truth.high = *f.leastExact
+		}
+	}
+	check.Value, check.Verdict = &worst, judge(l, truth.widened(uncertainty))
 	switch {
 	case check.Verdict == Fail:
+	case check.Verdict == Inconclusive && f.LowerBound:
+		check.Reason = "only a lower bound: " + f.Note
 	case check.Verdict == Inconclusive:
 		check.Reason = "the figure is good to ± " + f.Unit.Format(uncertainty)
 	case f.Value == nil:

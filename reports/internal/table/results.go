@@ -72,7 +72,9 @@ func FigureValue(f *summary.Figure) string {
 		return None
 	}
 	text := f.Unit.Format(*f.Value)
-	if f.Uncertainty != nil && *f.Uncertainty > 0 {
+	if f.LowerBound {
+		text = "≥ " + text
+	} else if f.Uncertainty != nil && *f.Uncertainty > 0 {
 		text += " ± " + f.Unit.Format(*f.Uncertainty)
 	}
 	if low, high, _ := f.Range(); low < high {

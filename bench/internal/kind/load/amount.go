@@ -4,6 +4,7 @@ package load
 
 import (
 	"errors"
+	"strconv"
 	"strings"
 
 	"github.com/hilbench/hilbench/bench/internal/kind"
@@ -53,7 +54,7 @@ func (a Amount) String() string {
 	case a.bits != 0:
 		return a.bits.String()
 	case a.frames != 0:
-		return a.frames.String()
+		return strconv.FormatFloat(float64(a.frames), 'f', -1, 64) + "/s"
 	}
 	return "0"
 }
