@@ -73,6 +73,7 @@ func TestALowerBoundDoesNotFailTheDevice(t *testing.T) {
 		`max_rate: 10%, limits: {rate: ">= 100000/s"}`: "inconclusive",
 		`max_rate: 10%, limits: {rate: "<= 100000/s"}`: "inconclusive",
 		`max_rate: 10%, limits: {rate: "<= 10000/s"}`:  "fail",
+		`limits: {throughput: ">= 100Mb/s"}`:           "inconclusive", // the node's clock is 50 ppm fast
 		`limits: {rate: ">= 200000/s"}`:                "fail",
 	} {
 		p := testrig.Command(t, "run", testrig.File(t, "s.yaml", "steps: [{kind: rate, trial: 50ms, "+keys+"}]"), "--rig", "sim", "--json")

@@ -9,8 +9,12 @@ import (
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
-// keptUp is the share of an offered rate that a sender must reach to have made the offer.
-const keptUp = 0.97
+const (
+	// keptUp is the share of an offered rate that a sender must reach to have made the offer.
+	keptUp = 0.97
+	// clockTolerance is how far a node's clock can be from a port's, each being good to 100 ppm.
+	clockTolerance = 200e-6
+)
 
 // findings stores the results of one case's searches, with whose limit each is.
 type findings struct {
@@ -45,8 +49,11 @@ func (r findings) rate(found rate.Finding) {
 	for i, f := range []*pb.Figure{frames, bits} {
 		scale := []float64{1, wireBits(r.Size)}[i]
 		f.Value, f.Note, f.LowerBound = new(found.Value*scale), note, lowerBound
-		if found.Limit == rate.Device {
+		switch found.Limit {
+		case rate.Device:
 			f.Uncertainty = new((found.Failed - found.Value) * scale)
+		case rate.Line:
+			f.Uncertainty = new(max(r.search.Line-found.Value, clockTolerance*found.Value) * scale)
 		}
 		r.session.Folder.Figure(f)
 	}
