@@ -7,15 +7,16 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
-	"net/http"
 	"slices"
 	"time"
 
 	"github.com/hilbench/hilbench/bench/internal/builtin"
 	"github.com/hilbench/hilbench/bench/internal/rig/local"
 	"github.com/hilbench/hilbench/bench/internal/server"
+	"github.com/hilbench/hilbench/bench/internal/server/web"
 	"github.com/hilbench/hilbench/internal/access"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
+	"github.com/hilbench/hilbench/reports"
 )
 
 // DefaultServerPort is where a server listens unless it is told otherwise.
@@ -67,7 +68,8 @@ func Serve(ctx context.Context, options ServerOptions) error {
 	if options.Ready != nil {
 		options.Ready(listener.Addr())
 	}
-	return s.Serve(ctx, listener, credentials, http.NotFoundHandler())
+	page := web.New(web.Config{Runs: s, Rig: layout.Name, Nodes: shared.Nodes, Address: listener.Addr()})
+	return s.Serve(ctx, listener, credentials, page)
 }
 
 // sharedRig runs clients' requests with the server's own options.
@@ -132,5 +134,31 @@ func (s sharedRig) Run(ctx context.Context, task server.Task, dir string) error 
 }
 
 func (sharedRig) Judge(dir string) (string, error) {
-	return "", nil
+	summary, err := reports.Derive(dir)
+	if summary == nil {
+		return "", err
+	}
+	return string(summary.Verdict), err
+}
+
+// Nodes describes the rig's nodes for the web page.
+func (s sharedRig) Nodes(context.Context, []string) ([]web.Node, error) {
+	r, err := s.options.rig()
+	if err != nil {
+		return nil, err
+	}
+	layout := r.Layout()
+	nodes := make([]web.Node, len(layout.Nodes))
+	for i, name := range layout.Nodes {
+		nodes[i] = web.Node{Name: name, Up: true, About: "a process on this host, started for each run"}
+		if layout.Simulated {
+			nodes[i].About = "simulated"
+		}
+		for _, path := range layout.Paths {
+			if _, ok := path.Port(name); ok {
+				nodes[i].Paths = append(nodes[i].Paths, path.Name)
+			}
+		}
+	}
+	return nodes, nil
 }

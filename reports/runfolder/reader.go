@@ -72,15 +72,39 @@ func (r *Reader) open(dir string) error {
 
 // Scan streams every whole entry to v, those after a damaged stretch too.
 // It can be called again, and gives the same entries each time.
-func (r *Reader) Scan(v Visitor) (Damage, error) {
-	file, err := os.Open(r.log)
+func (r *Reader) Scan(v Visitor) (Damage, error) { return r.Follow().scan(v, r.size) }
+
+// Follower reads a log that is still being written, each entry once.
+type Follower struct {
+	log     string
+	offset  int64 // after the last whole entry
+	decoder decoder
+}
+
+// Follow starts at the log's beginning.
+func (r *Reader) Follow() *Follower {
+	return &Follower{log: r.log, decoder: decoder{series: map[uint32]bool{}, signals: map[uint32]int{}}}
+}
+
+// Next streams the whole entries that have been written since the last call.
+func (f *Follower) Next(v Visitor) error {
+	size, err := regularSize(f.log)
+	if err == nil {
+		_, err = f.scan(v, size)
+	}
+	return err
+}
+
+func (f *Follower) scan(v Visitor, size int64) (Damage, error) {
+	file, err := os.Open(f.log)
 	if err != nil {
 		return Damage{}, fmt.Errorf("%w: %w", ErrUnreadable, err)
 	}
 	defer file.Close()
-	frames := frameReader{in: bufio.NewReaderSize(io.LimitReader(file, r.size), 1<<18), damage: Damage{CutOff: true}}
-	d := decoder{series: map[uint32]bool{}, signals: map[uint32]int{}}
+	frames := frameReader{in: bufio.NewReaderSize(io.NewSectionReader(file, f.offset, size-f.offset), 1<<18), damage: Damage{CutOff: true}}
+	d := &f.decoder
 	for {
+		skipped := frames.damage.SkippedBytes
 		payload, err := frames.next()
 		if errors.Is(err, io.EOF) {
 			return frames.damage, nil
@@ -88,6 +112,7 @@ func (r *Reader) Scan(v Visitor) (Damage, error) {
 		if err != nil {
 			return frames.damage, err
 		}
+		f.offset += frames.damage.SkippedBytes - skipped + headerSize + int64(len(payload))
 		entry := new(pb.Entry)
 		if proto.Unmarshal(payload, entry) != nil || !d.accept(entry) {
 			frames.damage.SkippedBytes += headerSize + int64(len(payload))
