@@ -26,6 +26,7 @@ func commands() []*cobra.Command {
 		cancelCommand(),
 		certsCommand(),
 		doctorCommand(),
+		importCommand(),
 		versionCommand(),
 	}
 }

@@ -1,0 +1,87 @@
+package importer_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+)
+
+func TestTablesAsPeopleSaveThem(t *testing.T) {
+	var cases []importCase
+	for name, file := range map[string]string{
+		"clean":           "device,size,latency_us\nhub,64,23.6\nhub,1500,1200.75\nhub,64,24\n",
+		"Windows":         "Device,Size (bytes),Latency [\xb5s]\r\nhub,64,23.6\r\nhub,1500,1200.75\r\nhub,64,24",
+		"German":          "\ufeffsep=;\ndevice;size;latency (μs)\nhub;64;23,6\nhub;1.500;1.200,75\nhub;64;24\n",
+		"quoted":          "\"device\",\"size\",\"latency_us\"\n\"hub\",\"64\",\"23,6\"\n\"hub\",\"1 500\",\"1 200,75\"\n\"hub\",\"64\",\"24\"\n",
+		"title and units": "Latency, lab 3\t\t\n\ndevice\tsize\tlatency\n\tbytes\t[us]\nhub\t64\t23.6\n\t\t\nhub\t1500\t1200.75\nhub\t64\t24\n",
+		"stray spaces":    " DEVICE , SIZE , LATENCY_US ,\n hub , 64 , 23.6 ,\n\n hub\u00a0, 1500 , 1200.75 ,\n HUB , 64 , 24 ,\n",
+		"aligned":         "# device size latency (ms)\nhub    64    0.0236\nhub  1500  1.20075\n# a remark\nhub    64    2.4e-2\n",
+		"units in cells":  "device,size,latency\nhub,64,23.6 µs\nhub,1500,1.20075ms\nhub,64,24000 ns\n",
+		"pandas":          ",timestamp,device,size,latencyUs\n0,2026-01-01 00:00:00,hub,64.0,23.6\n1,2026-01-01 00:00:01,hub,1500.0,1200.75\n2,2026-01-01 00:00:02,hub,64.0,24\n",
+		"joined":          "device,size,latency_us\nhub,64,23.6\n\ufeffdevice,size,latency_us\nhub,1500,1200.75\nhub,64,24\n",
+	} {
+		cases = append(cases, importCase{name: name, file: file, want: "device=hub size=64 23600 24000 | device=hub size=1500 1200750"})
+	}
+	check(t, cases)
+}
+
+func TestTables(t *testing.T) {
+	const fixed = "latency_us\n1.50\n2.50\n3.50\n4.50\n5.50\n"
+	many, varied := "run,latency_ns\n", "temperature,latency_ns\n"
+	for i := range 1001 {
+		many += strings.Repeat(fmt.Sprintf("r%d,1\n", i), 3)
+		varied += fmt.Sprintf("%d,1\n", i)
+	}
+	check(t, []importCase{
+		{name: "no unit", file: "latency\n5\n", refusal: "give --unit"},
+		{name: "min is no unit", file: "latency_min\n5\n", refusal: "give --unit"},
+		{name: "unit by flag", file: "5\n-6\n", options: options{Unit: "µs"}, want: "5000 -6000"},
+		{name: "units disagree", file: "rtt_ms\n5\n", options: options{Unit: "us"}, refusal: "is in ms, but --unit says us"},
+		{name: "two candidates", file: "rtt_ns,delay_ns\n5,6\n", refusal: "--column NAME"},
+		{name: "chosen", file: "rtt_ns,delay_ns\n5,6\n7,8\n", options: options{Column: "Delay"}, want: "6 8", warning: "seems to be a measurement"},
+		{name: "a rate is no time", file: "frames/s,took_ms\n9,1\n", want: "frames_s=9 1000000"},
+		{name: "one column of commas", file: "latency_us\n1,5\n2,25\n", want: "1500 2250"},
+		{name: "two columns of integers", file: "seq,latency_us\n1,5\n2,25\n", want: "5000 25000"},
+		{name: "commas, no header", file: "1,5\n2,25\n", options: options{Unit: "us"}, refusal: "--decimal comma"},
+		{name: "commas settled", file: "1,5\n2,25\n", options: options{Unit: "us", Delimiter: "comma", Column: "2"}, want: "5000 25000"},
+		{name: "thousands or decimals", file: "n\tlatency_us\n1\t1,234\n", refusal: "a:2: the mark in \"1,234\" could show decimals or thousands"},
+		{name: "thousands settled", file: "n\tlatency_us\n1\t1,234\n", options: options{Decimal: "point"}, want: "1234000"},
+		{name: "both marks", file: "n;latency_us\n1;1,5\n2;1.5\n", refusal: "a:3: \"1.5\" in column \"latency_us\" has another decimal mark"},
+		{name: "unquoted decimal comma", file: "device,latency_us\nhub,23\nhub,23,6\n", refusal: "a:3: the row has 3 cells"},
+		{name: "bad first row", file: "device,latency_us\nhub,oops\nhub,1\nhub,2\n", refusal: "a:2: \"oops\" in column"},
+		{name: "settings above", file: "Samples,1000\ndevice,latency_ns\nhub,1\nhub,2\n", want: "device=hub 1 2"},
+		{name: "text then numbers", file: "load,latency_ns\nnone,1\nidle,2\n10,3\n20,4\n", want: "load=none 1 | load=idle 2 | load=10 3 | load=20 4"},
+		{name: "versions", file: "kernel,latency_ns\n6.1,1\n6.10,2\n", want: "kernel=6.1 1 | kernel=6.10 2"},
+		{name: "quoted line break", file: "note,latency_ns\n\"a, \"\"b\"\"\nc\",1\n", want: `note=a, "b" c 1`},
+		{name: "open quote", file: "note,latency_ns\n\"a,1\nb,2\n", refusal: "a:2: a quote is not closed"},
+		{name: "no value", file: "seq,latency_ns\n1,5\n2,\n3,timeout\n4,NaN\n5,6\n", want: "5 missing_stamp lost missing_stamp 6", warning: "2 rows have no value"},
+		{name: "totals", file: "seq,latency_ns\n1,5\n2,6\nTotal,11\n", want: "5 6", warning: "first at line 4"},
+		{name: "cut within a number", file: fixed + "16", want: "1500 2500 3500 4500 5500", warning: "cut off in line 7"},
+		{name: "whole without a break", file: fixed + "6.50", want: "1500 2500 3500 4500 5500 6500"},
+		{name: "cut within a row", file: "a,b,latency_ns\nx1,y,1\nx1,y", want: "a=x1 b=y 1", warning: "cut off in line 3"},
+		{name: "too large", file: "latency_s\n1e30\n", refusal: "too large"},
+		{name: "too many series", file: many, refusal: "--label-columns"},
+		{name: "no labels", file: "run,latency_ns\na,1\nb,2\n", options: options{LabelColumns: []string{"none"}}, want: "1 2"},
+		{name: "a measurement is no label", file: varied, want: strings.TrimSpace(strings.Repeat("1 ", 1001)), warning: "not made a label"},
+	})
+}
+
+func TestTablesKeepEveryNanosecond(t *testing.T) {
+	rapid.Check(t, func(r *rapid.T) {
+		values := rapid.SliceOfN(rapid.Int64Range(0, 4e18), 1, 20).Draw(r, "values")
+		style := rapid.SampledFrom([]string{",.", ";,", "\t.", "\t,"}).Draw(r, "style")
+		file := "seq" + style[:1] + "latency [s]\n"
+		for i, v := range values {
+			file += fmt.Sprintf("%d%c%d%c%09d\n", i, style[0], v/1e9, style[1], v%1e9)
+		}
+		result, err := run(t, options{}, file)
+		if err != nil {
+			r.Fatal(err)
+		}
+		if got, want := dump(t, result.Folder), strings.Trim(fmt.Sprint(values), "[]"); got != want {
+			r.Fatalf("got %s, want %s", got, want)
+		}
+	})
+}

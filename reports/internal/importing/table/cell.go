@@ -1,0 +1,109 @@
+package table
+
+import (
+	"bytes"
+	"cmp"
+	"strconv"
+	"strings"
+
+	"github.com/hilbench/hilbench/reports/internal/importing/source"
+)
+
+// number reads the start of a cell of the current row by the column's decimal mark.
+func (t *Table) number(column int) (number, []byte, error) {
+	c, cell := &t.Columns[column], t.cells[column]
+	n, rest, ok := scanNumber(cell)
+	switch mark := cmp.Or(c.mark, t.mark); {
+	case !ok:
+		return n, nil, t.notNumber(column)
+	case n.mark == 0:
+	case !n.ambiguous && c.mark == 0 && n.mark != t.mark && t.mark != 0:
+		c.mark = t.mark
+		return t.number(column)
+	case !n.ambiguous && c.mark != 0 && n.mark != c.mark:
+		return n, nil, t.Errorf("%.40q in column %.40q has another decimal mark than %q, which the file or --decimal uses", cell, c.Header, c.mark)
+	case n.ambiguous && mark == 0:
+		return n, nil, t.Errorf("the mark in %.40q could show decimals or thousands: give --decimal point or --decimal comma", cell)
+	case n.ambiguous && n.mark != mark:
+		n.Exponent += 3
+	}
+	return n, rest, nil
+}
+
+func (t *Table) notNumber(column int) error {
+	return t.Errorf("%.40q in column %.40q is not a number", t.cells[column], t.Columns[column].Header)
+}
+
+// Number reads a cell of the current row.
+func (t *Table) Number(column int) (source.Decimal, error) {
+	n, rest, err := t.number(column)
+	if err == nil && len(rest) > 0 {
+		err = t.notNumber(column)
+	}
+	return n.Decimal, err
+}
+
+// Unit returns a column's unit of time, from its header or else from --unit. It is nil where neither gives one.
+func (t *Table) Unit(column int, flag *source.Unit) (*source.Unit, error) {
+	unit, ok := t.Columns[column].TimeUnit()
+	switch {
+	case !ok:
+		return flag, nil
+	case flag != nil && *flag != unit:
+		return nil, t.in.Errorf("column %.40q is in %s, but --unit says %s", t.Columns[column].Header, unit, flag)
+	}
+	return &unit, nil
+}
+
+// Time reads a cell of the current row as a date, or as a number in its own unit or else in the given one.
+func (t *Table) Time(column int, unit *source.Unit) (source.Instant, error) {
+	cell := t.cells[column]
+	if t.Columns[column].Dates {
+		at, ok := parseDate(cell)
+		if !ok {
+			return at, t.Errorf("%.40q is not an ISO 8601 time of the years 1901 to 2099", cell)
+		}
+		return at, nil
+	}
+	n, rest, err := t.number(column)
+	if err != nil {
+		return source.Instant{}, err
+	}
+	if len(rest) > 0 {
+		own, ok := source.ParseUnit(string(bytes.TrimSpace(rest)))
+		if !ok {
+			return source.Instant{}, t.notNumber(column)
+		}
+		unit = &own
+	}
+	if unit == nil {
+		return source.Instant{}, t.Errorf("column %.40q has no unit: give --unit ns, us, ms or s", t.Columns[column].Header)
+	}
+	at, ok := n.Instant(*unit)
+	if !ok {
+		return at, t.Errorf("%.40q is too large a time", cell)
+	}
+	return at, nil
+}
+
+// label returns one spelling of a cell. It keeps the zeros of 6.10, which may be a version.
+func (t *Table) label(column int) (string, error) {
+	cell := t.cells[column]
+	n, rest, ok := scanNumber(cell)
+	if !ok || len(rest) > 0 || !t.Columns[column].Numeric || n.mark == 0 && !n.grouped || bytes.ContainsAny(cell, "eE") {
+		return strings.Join(strings.Fields(string(cell)), " "), nil
+	}
+	d, err := t.Number(column)
+	if err != nil || d.Exponent > 0 {
+		return string(cell), err
+	}
+	digits := strings.Repeat("0", -d.Exponent) + strconv.FormatUint(d.Digits, 10)
+	text, decimals := cmp.Or(strings.TrimLeft(digits[:len(digits)+d.Exponent], "0"), "0"), digits[len(digits)+d.Exponent:]
+	if strings.Trim(decimals, "0") != "" {
+		text += "." + decimals
+	}
+	if d.Negative {
+		text = "-" + text
+	}
+	return text, nil
+}

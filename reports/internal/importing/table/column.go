@@ -1,0 +1,113 @@
+package table
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/hilbench/hilbench/reports/internal/importing/source"
+)
+
+// Column is what the header and the first rows say of a column.
+type Column struct {
+	// Header is as the file gives it, or the column's number from 1.
+	Header string
+	// Name is the header without its unit.
+	Name string
+	// Unit is as the header or the units row gives it, or empty.
+	Unit string
+	// Numeric says that the first rows hold numbers or dates, and Dates that they hold dates.
+	Numeric, Dates bool
+
+	// words are those of Name, in lower case.
+	words []string
+	// mark is the decimal mark that the first rows show, or 0.
+	mark byte
+	// varies says that nearly each of the first rows has a value of its own.
+	varies bool
+}
+
+// splitWords splits at punctuation, and at a capital within a word as in latencyUs.
+func splitWords(text string) []string {
+	var spaced strings.Builder
+	var before rune
+	for _, r := range text {
+		if unicode.IsUpper(r) && unicode.IsLower(before) && !strings.HasSuffix(text, string(before)+"S") {
+			spaced.WriteByte(' ')
+		}
+		spaced.WriteRune(r)
+		before = r
+	}
+	// Upper-casing makes a Greek capital of the micro sign.
+	return strings.FieldsFunc(strings.ReplaceAll(strings.ToLower(spaced.String()), "μ", "µ"), func(r rune) bool {
+		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '%'
+	})
+}
+
+func newColumn(header string) Column {
+	c := Column{Header: header, Name: header}
+	if open := strings.LastIndexAny(header, "[("); open >= 0 && strings.ContainsAny(header[len(header)-1:], "])") {
+		if unit := strings.TrimSpace(header[open+1 : len(header)-1]); isUnit(unit) {
+			c.Name, c.Unit = strings.TrimSpace(header[:open]), unit
+		}
+	}
+	c.words = splitWords(c.Name)
+	if last := len(c.words) - 1; c.Unit == "" && last >= 0 {
+		_, isTime := source.ParseUnit(c.words[last])
+		isRate := slices.Contains(c.words, "per") || strings.Contains(header, "/") && !c.IsTime() && !c.isLatency()
+		if isTime && !isRate {
+			c.Unit, c.words = c.words[last], c.words[:last]
+			if last > 0 && c.words[last-1] == "in" {
+				c.words = c.words[:last-1]
+			}
+		}
+	}
+	return c
+}
+
+func isUnit(text string) bool {
+	if _, ok := source.ParseUnit(text); ok {
+		return true
+	}
+	return slices.Contains([]string{"v", "mv", "volt", "volts", "b", "byte", "bytes", "sequence"}, strings.ToLower(text))
+}
+
+func (c Column) has(words ...string) bool {
+	return slices.ContainsFunc(c.words, func(w string) bool { return slices.Contains(words, w) })
+}
+
+func (c Column) is(names ...string) bool { return slices.Contains(names, strings.Join(c.words, "_")) }
+
+func (c Column) isLatency() bool {
+	return c.has("latency", "latencies", "lat", "delay", "rtt", "roundtrip", "trip", "owd", "oneway", "way", "response") ||
+		c.Unit != "" && c.is("value")
+}
+
+// IsTime reports whether the column seems to say when a row was taken.
+func (c Column) IsTime() bool {
+	return c.Dates || c.has("timestamp", "date", "datetime", "epoch") ||
+		len(c.words) > 0 && len(c.words) <= 2 && slices.Contains([]string{"time", "t", "ts", "elapsed"}, c.words[0]) || c.is("x", "x_axis")
+}
+
+// isIndex reports whether the column seems only to number the rows.
+func (c Column) isIndex() bool {
+	return len(c.words) == 0 && c.Unit == "" || c.has("seq", "seqno", "sequence", "index", "unnamed") ||
+		c.is("i", "n", "no", "nr", "idx", "row", "sample", "packet", "frame", "iteration", "cycle")
+}
+
+// isKnown reports whether the text is one that only a header would have.
+func (c Column) isKnown() bool { return c.Unit != "" || c.isLatency() || c.IsTime() }
+
+// TimeUnit returns the column's unit, if it is one of time.
+func (c Column) TimeUnit() (source.Unit, bool) { return source.ParseUnit(c.Unit) }
+
+// labelKey returns one spelling of the header, such as size for "Size (bytes)".
+func (c Column) labelKey() string {
+	words := c.words
+	if unit, ok := c.TimeUnit(); ok {
+		words = append(slices.Clone(words), unit.String())
+	} else if c.is("size_bytes", "size_b") {
+		words = words[:1]
+	}
+	return strings.Join(words, "_")
+}

@@ -1,0 +1,226 @@
+package table
+
+import (
+	"slices"
+	"strings"
+
+	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
+	"github.com/hilbench/hilbench/reports/internal/importing/source"
+	"github.com/hilbench/hilbench/reports/runfolder"
+)
+
+// LatencyColumns returns the columns that are most likely to hold the latency.
+func (t *Table) LatencyColumns() []int {
+	hasUnit := func(c Column) bool { _, ok := c.TimeUnit(); return ok }
+	for _, likely := range []func(Column) bool{
+		func(c Column) bool { return c.isLatency() && hasUnit(c) },
+		func(c Column) bool { return c.isLatency() && c.Numeric },
+		func(c Column) bool { return len(t.Columns) == 1 && !c.has("timestamp", "logic") },
+		func(c Column) bool { return hasUnit(c) && c.Numeric && !c.IsTime() && len(c.words) > 0 },
+	} {
+		var found []int
+		for i, c := range t.Columns {
+			if !c.Dates && likely(c) {
+				found = append(found, i)
+			}
+		}
+		if len(found) > 0 {
+			return found
+		}
+	}
+	return nil
+}
+
+// latencies imports one column of a table.
+type latencies struct {
+	*Table
+	value, time    int
+	unit, timeUnit *source.Unit
+	labels         []int
+
+	// bySpelling finds a row's series quickly; byLabels joins the spellings of one.
+	bySpelling, byLabels map[string]*source.Table
+	spellings            map[string]string
+	key                  []byte
+}
+
+// ReadLatencies imports the table's latency column, as a series for each combination of labels.
+func (t *Table) ReadLatencies(o source.Options) error {
+	l := &latencies{Table: t, bySpelling: map[string]*source.Table{}, byLabels: map[string]*source.Table{}, spellings: map[string]string{}}
+	for _, choose := range []func(source.Options) error{l.chooseValue, l.chooseTime, l.chooseLabels} {
+		if err := choose(o); err != nil {
+			return err
+		}
+	}
+	var origin, at source.Instant
+	timed, blank := false, 0
+	for cells, ok := t.Next(); ok; cells, ok = t.Next() {
+		sample, err := l.sample()
+		if err != nil {
+			return err
+		}
+		if sample.Flags == runfolder.MissingStamp {
+			blank++
+		}
+		if l.time >= 0 && !IsBlank(cells[l.time]) {
+			if at, err = t.Time(l.time, l.timeUnit); err != nil {
+				return err
+			}
+			if !timed {
+				timed, origin = true, at
+			}
+		}
+		series, err := l.series()
+		if err != nil {
+			return err
+		}
+		series.Add(at.Sub(origin), sample)
+	}
+	if blank > 0 {
+		t.out.Warn("%d rows have no value in column %q, and count as missing", blank, t.Columns[l.value].Header)
+	}
+	return t.Err()
+}
+
+func (l *latencies) chooseValue(o source.Options) (err error) {
+	found := l.LatencyColumns()
+	switch {
+	case o.Column != "":
+		if l.value, err = l.Find("--column", o.Column); err != nil {
+			return err
+		}
+	case len(found) == 1:
+		l.value = found[0]
+	default:
+		listing := &source.Listing{File: l.in.Name, What: "columns", Hint: "Say which holds the latency, with --column NAME."}
+		for _, c := range l.Columns {
+			listing.Items = append(listing.Items, c.Header)
+		}
+		return listing
+	}
+	if l.Columns[l.value].Dates {
+		return l.in.Errorf("column %.40q holds dates, not latencies", l.Columns[l.value].Header)
+	}
+	l.unit, err = l.Unit(l.value, o.Unit)
+	return err
+}
+
+func (l *latencies) chooseTime(o source.Options) (err error) {
+	usable := func(i int) bool {
+		_, hasUnit := l.Columns[i].TimeUnit()
+		return i != l.value && (l.Columns[i].Dates || hasUnit && l.Columns[i].Numeric)
+	}
+	l.time = -1
+	for i, c := range slices.Backward(l.Columns) {
+		if c.IsTime() && usable(i) {
+			l.time = i
+		}
+	}
+	if o.TimeColumn != "" {
+		if l.time, err = l.Find("--time-column", o.TimeColumn); err != nil {
+			return err
+		}
+		if !usable(l.time) {
+			return l.in.Errorf("--time-column: column %.40q needs ISO 8601 times, or a unit in its header", o.TimeColumn)
+		}
+	}
+	if l.time >= 0 {
+		l.timeUnit, err = l.Unit(l.time, nil)
+	}
+	return err
+}
+
+func (l *latencies) chooseLabels(o source.Options) error {
+	for _, name := range o.LabelColumns {
+		if name == "none" {
+			continue
+		}
+		i, err := l.Find("--label-columns", name)
+		if err != nil {
+			return err
+		}
+		l.labels = append(l.labels, i)
+	}
+	for i, c := range l.Columns {
+		switch {
+		case len(o.LabelColumns) > 0, i == l.value, i == l.time, c.IsTime(), c.isIndex(), !l.HasHeader:
+		case c.varies || c.Numeric && c.isLatency() && slices.Contains(l.LatencyColumns(), i):
+			l.out.Warn("column %q seems to be a measurement, so it is not made a label (see --label-columns)", c.Header)
+		default:
+			l.labels = append(l.labels, i)
+		}
+	}
+	var keys []string
+	for _, given := range l.out.Labels {
+		keys = append(keys, given.GetKey())
+	}
+	for _, i := range l.labels {
+		key := l.Columns[i].labelKey()
+		if slices.Contains(keys, key) {
+			return l.in.Errorf("there would be two labels named %.40q: choose the columns with --label-columns", key)
+		}
+		keys = append(keys, key)
+	}
+	return nil
+}
+
+func (l *latencies) sample() (runfolder.Sample, error) {
+	switch cell := l.cells[l.value]; {
+	case IsBlank(cell):
+		return runfolder.Sample{Flags: runfolder.MissingStamp}, nil
+	case !isDigit(cell[0]) && isLost(cell):
+		return runfolder.Sample{Flags: runfolder.Lost}, nil
+	}
+	value, err := l.Time(l.value, l.unit)
+	return runfolder.Sample{Value: value.Sub(source.Instant{})}, err
+}
+
+// series returns that of the current row's labels, and declares it if it is new.
+func (l *latencies) series() (*source.Table, error) {
+	l.key = l.key[:0]
+	for _, i := range l.labels {
+		l.key = append(append(l.key, l.cells[i]...), '\n')
+	}
+	if known, ok := l.bySpelling[string(l.key)]; ok {
+		return known, nil
+	}
+	labels, identity, err := l.rowLabels()
+	if err != nil {
+		return nil, err
+	}
+	series, ok := l.byLabels[identity]
+	if !ok {
+		if len(l.byLabels) == source.MaxSeries {
+			return nil, l.Errorf("the labels make more than the limit of %d series: choose fewer with --label-columns", source.MaxSeries)
+		}
+		series, err = l.out.NewTable(source.Series{Metric: source.Delay, Labels: labels, Spans: "column " + l.Columns[l.value].labelKey()})
+		l.byLabels[identity] = series
+	}
+	if len(l.bySpelling) < 10*source.MaxSeries {
+		l.bySpelling[string(l.key)] = series
+	}
+	return series, err
+}
+
+// rowLabels gives a value that differs only in letter case the spelling that came first.
+func (l *latencies) rowLabels() (labels []*pb.Label, identity string, err error) {
+	const longest = 200
+	for _, i := range l.labels {
+		value, err := l.label(i)
+		if err != nil {
+			return nil, "", err
+		}
+		if len(value) > longest {
+			return nil, "", l.Errorf("a label in column %.40q is longer than the limit of %d bytes: choose others with --label-columns", l.Columns[i].Header, longest)
+		}
+		key := l.Columns[i].labelKey()
+		folded := key + "=" + strings.ToLower(value) + "\n"
+		if _, ok := l.spellings[folded]; !ok {
+			l.spellings[folded] = value
+		}
+		if identity += folded; value != "" {
+			labels = append(labels, &pb.Label{Key: key, Value: l.spellings[folded]})
+		}
+	}
+	return labels, identity, nil
+}
