@@ -21,8 +21,7 @@ const binaryVariable = "HILBENCH_TEST_BINARY"
 // The binary never has the race detector, which would slow the timed path a hundredfold.
 func Main(m *testing.M) {
 	if flag.Parse(); testing.Short() {
-		fmt.Println("-short leaves out the tests that run the binary")
-		return
+		os.Exit(m.Run())
 	}
 	os.Exit(func() int {
 		if Binary() != "" { // built already, as for a machine without Go
@@ -80,6 +79,9 @@ type Process struct {
 // Command prepares a call in an empty folder, with none of the user's settings.
 func Command(t testing.TB, args ...string) *Process {
 	t.Helper()
+	if testing.Short() {
+		t.Skip("-short leaves out the tests that run the binary")
+	}
 	p := &Process{Cmd: exec.CommandContext(t.Context(), Binary(), args...), t: t}
 	p.Dir, p.Stdout, p.Stderr = t.TempDir(), &p.Out, &p.Err
 	p.Env = []string{"PATH=" + os.Getenv("PATH"), "HOME=" + p.Dir, "SYSTEMROOT=" + os.Getenv("SYSTEMROOT")}
