@@ -57,10 +57,10 @@ func Grounds(s *summary.Summary) string {
 	return strings.Join(append(grounds, "limits: "+strings.Join(tally, ", ")), "; ")
 }
 
-// Checks lists the limits: the broken ones first, then the undecided, then those that were met.
-func Checks(s *summary.Summary) *Table {
+// Checks lists the outcomes of limits.
+func Checks(checks []summary.Check) *Table {
 	t := &Table{Header: []string{"verdict", "series", "limit", "measured", "remark"}, Numeric: []bool{false, false, false, true, false}}
-	for _, c := range slices.Concat(s.Checks(summary.Fail), s.Checks(summary.Inconclusive), s.Checks(summary.Pass)) {
+	for _, c := range checks {
 		t.add(string(c.Verdict), c.Subject(), c.Limit, c.Measured(), c.Reason)
 	}
 	return t

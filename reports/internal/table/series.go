@@ -85,6 +85,14 @@ func Labels(g *summary.Group, series []*summary.Series) *Table {
 	return labelled(g.Varying, len(series), func(i int) summary.Labels { return series[i].Labels })
 }
 
+// AllStatistics names the columns of a full table of Statistics.
+func AllStatistics() []string {
+	return []string{
+		"count", "lost", "min", "mean", "stddev", "p50", "p90", "p99", "p99.9", "p99.99", "p99.999", "max",
+		"jitter", "spread", "pdv", "ipdv",
+	}
+}
+
 // Statistics returns the named statistics of each series, times in the unit of GroupScale.
 func Statistics(g *summary.Group, names ...string) *Table {
 	t, scale := Labels(g, g.Series), GroupScale(g)

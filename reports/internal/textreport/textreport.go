@@ -128,8 +128,7 @@ func (r *report) group(whole *summary.Group) {
 	if spans := table.Spans(whole); spans != "" {
 		r.paragraph("  ", spans)
 	}
-	t := table.Statistics(&g, "count", "lost", "min", "mean", "stddev", "p50", "p90", "p99", "p99.9",
-		"p99.99", "p99.999", "max", "jitter", "spread", "pdv", "ipdv")
+	t := table.Statistics(&g, table.AllStatistics()...)
 	if !r.all {
 		r.trim(t, &g, few)
 	}
