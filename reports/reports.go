@@ -4,15 +4,11 @@ package reports
 
 import (
 	"cmp"
-	"crypto/rand"
 	"encoding/json"
-	"errors"
-	"fmt"
 	"io"
-	"io/fs"
-	"os"
 	"path/filepath"
 
+	"github.com/hilbench/hilbench/reports/internal/htmlreport"
 	"github.com/hilbench/hilbench/reports/internal/summary"
 	"github.com/hilbench/hilbench/reports/internal/textreport"
 	"github.com/hilbench/hilbench/reports/runfolder"
@@ -86,23 +82,8 @@ func Derive(dir string) (*Summary, error) {
 	if err != nil {
 		return nil, err
 	}
-	return (*Summary)(s), replaceFile(filepath.Join(dir, SummaryFile), (*Summary)(s).WriteJSON)
-}
-
-// replaceFile leaves the file at path as it was unless all of the new one could be written.
-func replaceFile(path string, write func(io.Writer) error) error {
-	draft := fmt.Sprintf("%s.%s.tmp", path, rand.Text()[:8])
-	file, err := os.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err == nil {
-		if err = cmp.Or(write(file), file.Close()); err == nil {
-			err = os.Rename(draft, path)
-		}
-		if err != nil {
-			_ = os.Remove(draft)
-		}
-	}
-	if failure, ok := errors.AsType[*fs.PathError](err); ok && failure.Path == draft {
-		return fmt.Errorf("write %s: %w", path, failure.Err)
-	}
-	return err
+	return (*Summary)(s), cmp.Or(
+		replaceFile(filepath.Join(dir, SummaryFile), (*Summary)(s).WriteJSON),
+		replaceFile(filepath.Join(dir, HTMLFile), func(w io.Writer) error { return htmlreport.Write(w, folder, s) }),
+	)
 }

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/hilbench/hilbench/reports/internal/export"
+	"github.com/hilbench/hilbench/reports/internal/summary"
 	"github.com/hilbench/hilbench/reports/internal/table"
 	"github.com/hilbench/hilbench/reports/runfolder"
 )
@@ -20,15 +21,13 @@ func Samples(w io.Writer, run *export.Run) error {
 		return err
 	}
 	out := bufio.NewWriterSize(w, 1<<16)
-	own := []string{"repeat", "round", "sequence", "time_ns", "value_ns", "flags"}
-	lead := []string{"step", "metric", "method"}
-	keys, names := export.LabelColumns(run.SeriesLabels(), append(lead, own...))
-	if _, err := out.WriteString(cells(lead, names, own) + "\n"); err != nil {
+	names, series := run.SeriesColumns()
+	if _, err := out.WriteString(cells(names, export.SampleColumns()) + "\n"); err != nil {
 		return err
 	}
 	prefixes := map[uint32]string{}
-	for _, s := range run.Series {
-		prefixes[s.ID] = cells([]string{s.Step, s.Metric, s.Method}, export.Values(s.Labels, keys)) + ","
+	for id, texts := range series {
+		prefixes[id] = cells(texts) + ","
 	}
 	var row []byte
 	err := run.Columns(func(b *runfolder.Batch, column *runfolder.Column) error {
@@ -59,24 +58,23 @@ func Signals(w io.Writer, run *export.Run, every int) error {
 		return err
 	}
 	out := bufio.NewWriterSize(w, 1<<16)
-	own := []string{"step", "repeat"}
-	keys, names := export.LabelColumns(run.TraceLabels(), append([]string{"time_s", "step", "repeat"}, signals...))
-	if _, err := out.WriteString(cells([]string{"time_s"}, signals, own, names) + "\n"); err != nil {
+	names, traces := run.TraceColumns(signals)
+	if _, err := out.WriteString(cells([]string{"time_s"}, signals, names, []string{"repeat"}) + "\n"); err != nil {
 		return err
 	}
 	suffixes := map[uint32]string{}
 	for _, t := range run.Traces {
-		suffixes[t.ID] = "," + cells([]string{t.Step, strconv.Itoa(t.Repeat)}, export.Values(t.Labels, keys)) + "\n"
+		suffixes[t.ID] = "," + cells(traces[t.ID], []string{strconv.Itoa(t.Repeat)}) + "\n"
 	}
 	var row []byte
-	err = run.SignalRows(signals, every, func(trace uint32, timeNs int64, values []*float64) error {
+	err = run.SignalRows(signals, every, func(t *summary.Trace, timeNs int64, values []*float64) error {
 		row = strconv.AppendFloat(row[:0], float64(timeNs)/1e9, 'f', -1, 64)
 		for _, v := range values {
 			if row = append(row, ','); v != nil {
 				row = strconv.AppendFloat(row, *v, 'g', -1, 64)
 			}
 		}
-		row = append(row, suffixes[trace]...)
+		row = append(row, suffixes[t.ID]...)
 		_, err := out.Write(row)
 		return err
 	})

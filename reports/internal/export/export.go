@@ -5,7 +5,6 @@ package export
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
@@ -13,8 +12,8 @@ import (
 	"github.com/hilbench/hilbench/reports/runfolder"
 )
 
-// ErrNothing means that a run does not hold what was asked of it.
-var ErrNothing = errors.New("nothing to export")
+// ErrBadRequest means that a report cannot be made as it was asked for.
+var ErrBadRequest = errors.New("cannot report")
 
 // Run lists the series and traces of a run folder, without statistics.
 type Run struct {
@@ -54,7 +53,7 @@ func Survey(folder *runfolder.Reader, step string) (*Run, error) {
 	})
 	run.Complete = run.Complete && damage == runfolder.Damage{}
 	if err == nil && step != "" && len(run.Series)+len(run.Traces) == 0 {
-		err = fmt.Errorf("%w: the run has no samples or signals of a step %q", ErrNothing, step)
+		err = fmt.Errorf("%w: the run has no samples or signals of a step %q", ErrBadRequest, step)
 	}
 	return run, err
 }
@@ -62,7 +61,7 @@ func Survey(folder *runfolder.Reader, step string) (*Run, error) {
 // RequireSamples refuses a run that has only histograms, for no samples are invented.
 func (r *Run) RequireSamples() error {
 	if !r.rows && len(r.Buckets) > 0 {
-		return fmt.Errorf("%w: the run holds only histograms, not single samples (use the format json or hlog)", ErrNothing)
+		return fmt.Errorf("%w: the run holds only histograms, not single samples (use the format json or hlog)", ErrBadRequest)
 	}
 	return nil
 }
@@ -90,7 +89,7 @@ func (r *Run) Columns(visit func(*runfolder.Batch, *runfolder.Column) error) err
 // SignalColumns returns the names of all the traces' signals.
 func (r *Run) SignalColumns() ([]string, error) {
 	if len(r.Traces) == 0 {
-		return nil, fmt.Errorf("%w: the run has no signals (steps such as control-loop record them)", ErrNothing)
+		return nil, fmt.Errorf("%w: the run has no signals (steps such as control-loop record them)", ErrBadRequest)
 	}
 	var names []string
 	for _, t := range r.Traces {
@@ -105,9 +104,10 @@ func (r *Run) SignalColumns() ([]string, error) {
 
 // SignalRows visits every n-th row of each trace, from its first. values has an
 // element for each of columns, nil where the trace lacks it, and is used again.
-func (r *Run) SignalRows(columns []string, every int, visit func(trace uint32, timeNs int64, values []*float64) error) error {
-	places, seen := map[uint32][]int{}, map[uint32]int64{}
+func (r *Run) SignalRows(columns []string, every int, visit func(t *summary.Trace, timeNs int64, values []*float64) error) error {
+	traces, places, seen := map[uint32]*summary.Trace{}, map[uint32][]int{}, map[uint32]int64{}
 	for _, t := range r.Traces {
+		traces[t.ID] = t
 		for _, s := range t.Signals {
 			places[t.ID] = append(places[t.ID], slices.Index(columns, s.Name))
 		}
@@ -124,54 +124,11 @@ func (r *Run) SignalRows(columns []string, every int, visit func(trace uint32, t
 			for i, column := range place {
 				values[column] = &b.Values[row*len(place)+i]
 			}
-			if err := visit(b.Trace, timeNs, values); err != nil {
+			if err := visit(traces[b.Trace], timeNs, values); err != nil {
 				return err
 			}
 		}
 		return nil
 	}})
 	return err
-}
-
-// SeriesLabels returns the labels of each series.
-func (r *Run) SeriesLabels() (sets []summary.Labels) {
-	for _, s := range r.Series {
-		sets = append(sets, s.Labels)
-	}
-	return sets
-}
-
-// TraceLabels returns the labels of each trace.
-func (r *Run) TraceLabels() (sets []summary.Labels) {
-	for _, t := range r.Traces {
-		sets = append(sets, t.Labels)
-	}
-	return sets
-}
-
-// LabelColumns returns every key of the sets, and a column's name for each.
-// A key that is among taken gets "label_" before it.
-func LabelColumns(sets []summary.Labels, taken []string) (keys, names []string) {
-	all := summary.Labels{}
-	for _, set := range sets {
-		maps.Copy(all, set)
-	}
-	keys = all.Keys()
-	for _, key := range keys {
-		name := key
-		for slices.Contains(taken, name) || slices.Contains(names, name) || name != key && slices.Contains(keys, name) {
-			name = "label_" + name
-		}
-		names = append(names, name)
-	}
-	return keys, names
-}
-
-// Values returns the value of each key, empty where labels lacks it.
-func Values(labels summary.Labels, keys []string) []string {
-	values := make([]string, len(keys))
-	for i, key := range keys {
-		values[i] = labels[key]
-	}
-	return values
 }

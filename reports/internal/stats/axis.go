@@ -75,9 +75,14 @@ func (a *Axis) Ticks(gap float64) []float64 {
 	if a.Knee == 0 {
 		return LinearTicks(low, high, gap)
 	}
+	return LogTicks(low, high, gap, a.Position)
+}
+
+// LogTicks returns round values from low to high whose positions are at least gap apart, powers of ten first.
+func LogTicks(low, high, gap float64, position func(float64) float64) []float64 {
 	var ticks []float64
 	try := func(v float64) {
-		crowds := func(t float64) bool { return math.Abs(a.Position(t)-a.Position(v)) < gap }
+		crowds := func(t float64) bool { return math.Abs(position(t)-position(v)) < gap }
 		if v >= low && v <= high && !slices.ContainsFunc(ticks, crowds) {
 			ticks = append(ticks, v)
 		}

@@ -93,3 +93,19 @@ func (g *Group) Title(s *Series) string {
 	}
 	return s.Metric
 }
+
+// Only returns the summary with the results of one step, or false if it has
+// none. The verdict, the limits and the warnings are still those of the whole run.
+func (s *Summary) Only(step string) (*Summary, bool) {
+	part := *s
+	part.Series = keep(s.Series, func(x *Series) bool { return x.Step == step })
+	part.Figures = keep(s.Figures, func(x *Figure) bool { return x.Step == step })
+	part.Budgets = keep(s.Budgets, func(x Budget) bool { return x.Step == step })
+	part.Traces = keep(s.Traces, func(x *Trace) bool { return x.Step == step })
+	part.Roles = keep(s.Roles, func(x Role) bool { return x.Step == step })
+	return &part, len(part.Series)+len(part.Figures)+len(part.Traces) > 0
+}
+
+func keep[T any](all []T, wanted func(T) bool) []T {
+	return slices.DeleteFunc(slices.Clone(all), func(x T) bool { return !wanted(x) })
+}
