@@ -2,6 +2,7 @@ package reports
 
 import (
 	"cmp"
+	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -15,8 +16,8 @@ import (
 
 // WriteFile writes a report on the run folder dir to a file. A file that is
 // there already stays as it was unless the whole report could be written.
-func WriteFile(path, dir string, o Options) error {
-	write := func(w io.Writer) error { return Write(w, dir, o) }
+func WriteFile(ctx context.Context, path, dir string, o Options) error {
+	write := func(w io.Writer) error { return WriteContext(ctx, w, dir, o) }
 	if target, err := filepath.EvalSymlinks(path); err == nil && isRegular(target) {
 		path = target
 	}

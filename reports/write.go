@@ -2,6 +2,7 @@ package reports
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -113,6 +114,11 @@ func Charts() (names []string) {
 // Write writes a report on the run folder dir. Where the caller is at fault, the
 // error wraps ErrBadRequest or runfolder.ErrUnreadable, and nothing has been written.
 func Write(w io.Writer, dir string, o Options) error {
+	return WriteContext(context.Background(), w, dir, o)
+}
+
+// WriteContext is Write, which stops when ctx ends.
+func WriteContext(ctx context.Context, w io.Writer, dir string, o Options) error {
 	f, err := o.format()
 	if err != nil {
 		return fmt.Errorf("%w: %w", ErrBadRequest, err)
@@ -121,11 +127,11 @@ func Write(w io.Writer, dir string, o Options) error {
 	if err != nil {
 		return err
 	}
-	j := job{o, w, folder}
+	j := job{o, w, folder.Until(ctx)}
 	if f.raw != nil {
 		return j.export(f)
 	}
-	s, err := summary.Of(folder)
+	s, err := summary.Of(j.folder)
 	if err != nil {
 		return err
 	}

@@ -2,6 +2,8 @@ package runfolder
 
 import (
 	"bufio"
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -20,6 +22,8 @@ type Reader struct {
 	Manifest *pb.Manifest
 	log      string
 	size     int64
+	// stopped returns why a scan should end early.
+	stopped func() error
 }
 
 // Visitor receives a log's entries in order. Any of its functions may be nil,
@@ -43,7 +47,7 @@ type Damage struct {
 
 // Open reads the manifest of the run folder dir. Its errors wrap ErrUnreadable.
 func Open(dir string) (*Reader, error) {
-	r := &Reader{log: filepath.Join(dir, LogFile)}
+	r := &Reader{log: filepath.Join(dir, LogFile), stopped: context.Background().Err}
 	if err := r.open(dir); err != nil {
 		return nil, fmt.Errorf("%w %s: %w", ErrUnreadable, dir, err)
 	}
@@ -70,6 +74,13 @@ func (r *Reader) open(dir string) error {
 	return err
 }
 
+// Until returns a reader whose scans stop when ctx ends.
+func (r *Reader) Until(ctx context.Context) *Reader {
+	limited := *r
+	limited.stopped = ctx.Err
+	return &limited
+}
+
 // Scan streams every whole entry to v, those after a damaged stretch too.
 // It can be called again, and gives the same entries each time.
 func (r *Reader) Scan(v Visitor) (Damage, error) { return r.Follow().scan(v, r.size) }
@@ -79,11 +90,12 @@ type Follower struct {
 	log     string
 	offset  int64 // after the last whole entry
 	decoder decoder
+	stopped func() error
 }
 
 // Follow starts at the log's beginning.
 func (r *Reader) Follow() *Follower {
-	return &Follower{log: r.log, decoder: decoder{series: map[uint32]bool{}, signals: map[uint32]int{}}}
+	return &Follower{log: r.log, stopped: r.stopped, decoder: decoder{series: map[uint32]bool{}, signals: map[uint32]int{}}}
 }
 
 // Next streams the whole entries that have been written since the last call.
@@ -109,7 +121,7 @@ func (f *Follower) scan(v Visitor, size int64) (Damage, error) {
 		if errors.Is(err, io.EOF) {
 			return frames.damage, nil
 		}
-		if err != nil {
+		if err = cmp.Or(err, f.stopped()); err != nil {
 			return frames.damage, err
 		}
 		f.offset += frames.damage.SkippedBytes - skipped + headerSize + int64(len(payload))
