@@ -47,7 +47,7 @@ func serveLocal(name string, socket *os.File, wire []*os.File) error {
 	return nil
 }
 
-func newServer(service *node.Service, options ...grpc.ServerOption) *grpc.Server {
+func newServer(service pb.NodeServiceServer, options ...grpc.ServerOption) *grpc.Server {
 	server := grpc.NewServer(options...)
 	pb.RegisterNodeServiceServer(server, service)
 	grpc_health_v1.RegisterHealthServer(server, health.NewServer())

@@ -3,6 +3,10 @@ package version
 
 import "runtime/debug"
 
+// Protocol numbers what a coordinator and a node say to each other. Raise it
+// where an existing field, call or record changes its meaning.
+const Protocol = 1
+
 // release is the version of a build that carries none of its own.
 const release = "0.1.0"
 

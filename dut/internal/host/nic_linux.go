@@ -21,7 +21,7 @@ func nics() []*pb.Nic {
 		if i.Flags&net.FlagUp == 0 {
 			continue
 		}
-		nic := &pb.Nic{Name: i.Name, Mac: i.HardwareAddr.String(), Mtu: int32(i.MTU)}
+		nic := &pb.Nic{Name: i.Name, Mac: i.HardwareAddr.String(), Mtu: int32(i.MTU), NoCarrier: i.Flags&net.FlagRunning == 0}
 		addresses, _ := i.Addrs()
 		for _, address := range addresses {
 			nic.Addresses = append(nic.Addresses, address.String())

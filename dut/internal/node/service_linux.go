@@ -14,6 +14,7 @@ import (
 
 	"github.com/hilbench/hilbench/dut/internal/host"
 	"github.com/hilbench/hilbench/internal/clock"
+	"github.com/hilbench/hilbench/internal/version"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
@@ -24,7 +25,7 @@ const (
 	lapseAfter = 30 * time.Second
 )
 
-// Service implements the node service.
+// Service is the node service of the local rig, which trusts its one client.
 type Service struct {
 	pb.UnimplementedNodeServiceServer
 	name string
@@ -45,7 +46,7 @@ func New(name string, wire []*os.File) *Service {
 func (s *Service) Describe(context.Context, *pb.DescribeRequest) (*pb.DescribeResponse, error) {
 	info := host.Describe()
 	info.Name = s.name
-	return &pb.DescribeResponse{Info: info, NowNs: clock.Now()}, nil
+	return &pb.DescribeResponse{Info: info, NowNs: clock.Now(), Protocol: version.Protocol}, nil
 }
 
 // Prepare starts a worker and has it open what the task needs.
@@ -72,17 +73,7 @@ func (s *Service) Start(ctx context.Context, request *pb.StartRequest) (*pb.Star
 	if err != nil {
 		return nil, err
 	}
-	s.mutex.Lock()
-	again := t.started
-	t.started = true
-	s.mutex.Unlock()
-	if again {
-		return nil, status.Error(codes.FailedPrecondition, "the task has been started before")
-	}
-	if _, err := t.ask(ctx.Done(), request); err != nil {
-		return nil, status.Error(codes.FailedPrecondition, err.Error())
-	}
-	return &pb.StartResponse{}, nil
+	return t.start(ctx, request)
 }
 
 // Stream sends a task's records. The task ends with its stream.
@@ -95,7 +86,7 @@ func (s *Service) Stream(request *pb.StreamRequest, out grpc.ServerStreamingServ
 		return status.Error(codes.FailedPrecondition, "the task is already being streamed")
 	}
 	defer s.remove(request.GetTaskId(), t)
-	return t.stream(out)
+	return t.stream(out.Context(), out.Send)
 }
 
 // Stop ends a task. One that has already ended is no error.

@@ -1,9 +1,8 @@
 package node
 
 import (
+	"context"
 	"time"
-
-	"google.golang.org/grpc"
 
 	"github.com/hilbench/hilbench/internal/clock"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
@@ -17,14 +16,16 @@ const (
 	chunkRecords = 1 << 14
 )
 
-// stream sends the task's records until it has ended.
-func (t *task) stream(out grpc.ServerStreamingServer[pb.StreamResponse]) error {
+// stream sends the task's records until it has ended. A message's records
+// are valid until send returns.
+func (t *task) stream(ctx context.Context, send func(*pb.StreamResponse) error) error {
 	var through int64
+	var sent uint64
 	for {
 		var outcome *pb.Outcome
 		select {
-		case <-out.Context().Done():
-			return out.Context().Err()
+		case <-ctx.Done():
+			return ctx.Err()
 		case <-t.ended:
 			outcome = t.outcome
 		case <-time.After(t.untilDrain()):
@@ -33,16 +34,16 @@ func (t *task) stream(out grpc.ServerStreamingServer[pb.StreamResponse]) error {
 		for pending := t.ring.Pending(); ; {
 			block := t.ring.Peek(min(pending, chunkRecords))
 			pending -= block.Len()
-			message := &pb.StreamResponse{Records: block, RecordsDropped: t.ring.Dropped(), NowNs: clock.Now()}
+			message := &pb.StreamResponse{Records: block, FirstRecord: sent, RecordsDropped: t.ring.Dropped(), NowNs: clock.Now()}
 			if pending == 0 {
 				through, message.Outcome = published, outcome
 			}
 			message.ThroughNs = through
-			// Send has encoded the message when it returns, so the ring can have its room back.
-			if err := out.Send(message); err != nil {
+			if err := send(message); err != nil {
 				return err
 			}
 			t.ring.Discard(block.Len())
+			sent += uint64(block.Len())
 			if pending == 0 {
 				break
 			}

@@ -2,14 +2,18 @@ package node
 
 import (
 	"bufio"
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"os/exec"
 	"sync"
+	"sync/atomic"
 	"time"
 
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/encoding/protodelim"
 	"google.golang.org/protobuf/proto"
 
@@ -36,7 +40,7 @@ type task struct {
 
 	stopOnce sync.Once
 	lapse    *time.Timer // runs until somebody streams the task
-	started  bool        // guarded by the Service
+	started  atomic.Bool
 }
 
 func spawn(config *pb.Task, wire []*os.File) (*task, error) {
@@ -112,6 +116,17 @@ func (t *task) ask(cancelled <-chan struct{}, m proto.Message) (*pb.WorkerMessag
 			return nil, errors.New(t.outcome.GetError())
 		}
 	}
+}
+
+// start lets the task begin. It returns once the worker is ready for frames.
+func (t *task) start(ctx context.Context, request *pb.StartRequest) (*pb.StartResponse, error) {
+	if t.started.Swap(true) {
+		return nil, status.Error(codes.FailedPrecondition, "the task has been started before")
+	}
+	if _, err := t.ask(ctx.Done(), request); err != nil {
+		return nil, status.Error(codes.FailedPrecondition, err.Error())
+	}
+	return &pb.StartResponse{}, nil
 }
 
 // stop asks the worker to end, and kills it if it does not.

@@ -244,8 +244,10 @@ type Nic struct {
 	SpeedBps int64  `protobuf:"varint,6,opt,name=speed_bps,json=speedBps,proto3" json:"speed_bps,omitempty"`
 	Duplex   string `protobuf:"bytes,7,opt,name=duplex,proto3" json:"duplex,omitempty"`
 	// The offloads that are on.
-	Offloads      []string `protobuf:"bytes,8,rep,name=offloads,proto3" json:"offloads,omitempty"`
-	Addresses     []string `protobuf:"bytes,9,rep,name=addresses,proto3" json:"addresses,omitempty"`
+	Offloads  []string `protobuf:"bytes,8,rep,name=offloads,proto3" json:"offloads,omitempty"`
+	Addresses []string `protobuf:"bytes,9,rep,name=addresses,proto3" json:"addresses,omitempty"`
+	// The interface is up, but has no link.
+	NoCarrier     bool `protobuf:"varint,15,opt,name=no_carrier,json=noCarrier,proto3" json:"no_carrier,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -341,6 +343,13 @@ func (x *Nic) GetAddresses() []string {
 		return x.Addresses
 	}
 	return nil
+}
+
+func (x *Nic) GetNoCarrier() bool {
+	if x != nil {
+		return x.NoCarrier
+	}
+	return false
 }
 
 // Scheduling is how a timed thread is run: what was asked for, or what was obtained.
@@ -452,7 +461,7 @@ const file_hilbench_v1_host_proto_rawDesc = "" +
 	"\x12realtime_throttled\x18\v \x01(\bR\x11realtimeThrottled\x12\x10\n" +
 	"\x03pid\x18\f \x01(\x05R\x03pid\x12$\n" +
 	"\x04nics\x18\r \x03(\v2\x10.hilbench.v1.NicR\x04nics\x12)\n" +
-	"\x10realtime_allowed\x18\x0e \x01(\bR\x0frealtimeAllowed\"\xe0\x01\n" +
+	"\x10realtime_allowed\x18\x0e \x01(\bR\x0frealtimeAllowed\"\xff\x01\n" +
 	"\x03Nic\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x16\n" +
 	"\x06driver\x18\x02 \x01(\tR\x06driver\x12\x1a\n" +
@@ -462,7 +471,9 @@ const file_hilbench_v1_host_proto_rawDesc = "" +
 	"\tspeed_bps\x18\x06 \x01(\x03R\bspeedBps\x12\x16\n" +
 	"\x06duplex\x18\a \x01(\tR\x06duplex\x12\x1a\n" +
 	"\boffloads\x18\b \x03(\tR\boffloads\x12\x1c\n" +
-	"\taddresses\x18\t \x03(\tR\taddresses\"\xc6\x01\n" +
+	"\taddresses\x18\t \x03(\tR\taddresses\x12\x1d\n" +
+	"\n" +
+	"no_carrier\x18\x0f \x01(\bR\tnoCarrier\"\xc6\x01\n" +
 	"\n" +
 	"Scheduling\x12%\n" +
 	"\x04wait\x18\x01 \x01(\x0e2\x11.hilbench.v1.WaitR\x04wait\x12\x17\n" +

@@ -61,7 +61,16 @@ type DescribeResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Info  *NodeInfo              `protobuf:"bytes,1,opt,name=info,proto3" json:"info,omitempty"`
 	// The node's monotonic clock.
-	NowNs         int64 `protobuf:"varint,2,opt,name=now_ns,json=nowNs,proto3" json:"now_ns,omitempty"`
+	NowNs int64 `protobuf:"varint,2,opt,name=now_ns,json=nowNs,proto3" json:"now_ns,omitempty"`
+	// A coordinator works only with nodes of its own protocol.
+	Protocol uint32 `protobuf:"varint,3,opt,name=protocol,proto3" json:"protocol,omitempty"`
+	// Drawn at random when the node starts.
+	Instance string `protobuf:"bytes,4,opt,name=instance,proto3" json:"instance,omitempty"`
+	Offer    *Offer `protobuf:"bytes,5,opt,name=offer,proto3" json:"offer,omitempty"`
+	// Absent where the node is free.
+	Holder *Holder `protobuf:"bytes,6,opt,name=holder,proto3" json:"holder,omitempty"`
+	// How many jobs wait for the node.
+	Waiting       uint32 `protobuf:"varint,7,opt,name=waiting,proto3" json:"waiting,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -110,16 +119,554 @@ func (x *DescribeResponse) GetNowNs() int64 {
 	return 0
 }
 
-type PrepareRequest struct {
+func (x *DescribeResponse) GetProtocol() uint32 {
+	if x != nil {
+		return x.Protocol
+	}
+	return 0
+}
+
+func (x *DescribeResponse) GetInstance() string {
+	if x != nil {
+		return x.Instance
+	}
+	return ""
+}
+
+func (x *DescribeResponse) GetOffer() *Offer {
+	if x != nil {
+		return x.Offer
+	}
+	return nil
+}
+
+func (x *DescribeResponse) GetHolder() *Holder {
+	if x != nil {
+		return x.Holder
+	}
+	return nil
+}
+
+func (x *DescribeResponse) GetWaiting() uint32 {
+	if x != nil {
+		return x.Waiting
+	}
+	return 0
+}
+
+// Offer is what the configuration of a rack's node lets clients use.
+type Offer struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
-	Task          *Task                  `protobuf:"bytes,1,opt,name=task,proto3" json:"task,omitempty"`
+	Interfaces    []string               `protobuf:"bytes,1,rep,name=interfaces,proto3" json:"interfaces,omitempty"`
+	Pins          []string               `protobuf:"bytes,2,rep,name=pins,proto3" json:"pins,omitempty"`
+	Cores         []int32                `protobuf:"varint,3,rep,packed,name=cores,proto3" json:"cores,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Offer) Reset() {
+	*x = Offer{}
+	mi := &file_hilbench_v1_node_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Offer) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Offer) ProtoMessage() {}
+
+func (x *Offer) ProtoReflect() protoreflect.Message {
+	mi := &file_hilbench_v1_node_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Offer.ProtoReflect.Descriptor instead.
+func (*Offer) Descriptor() ([]byte, []int) {
+	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *Offer) GetInterfaces() []string {
+	if x != nil {
+		return x.Interfaces
+	}
+	return nil
+}
+
+func (x *Offer) GetPins() []string {
+	if x != nil {
+		return x.Pins
+	}
+	return nil
+}
+
+func (x *Offer) GetCores() []int32 {
+	if x != nil {
+		return x.Cores
+	}
+	return nil
+}
+
+// Holder is who has a node's lease.
+type Holder struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// From the certificate, as in "user ci".
+	Identity string `protobuf:"bytes,1,opt,name=identity,proto3" json:"identity,omitempty"`
+	// In the holder's own words.
+	Job           string `protobuf:"bytes,2,opt,name=job,proto3" json:"job,omitempty"`
+	HeldNs        int64  `protobuf:"varint,3,opt,name=held_ns,json=heldNs,proto3" json:"held_ns,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Holder) Reset() {
+	*x = Holder{}
+	mi := &file_hilbench_v1_node_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Holder) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Holder) ProtoMessage() {}
+
+func (x *Holder) ProtoReflect() protoreflect.Message {
+	mi := &file_hilbench_v1_node_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Holder.ProtoReflect.Descriptor instead.
+func (*Holder) Descriptor() ([]byte, []int) {
+	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *Holder) GetIdentity() string {
+	if x != nil {
+		return x.Identity
+	}
+	return ""
+}
+
+func (x *Holder) GetJob() string {
+	if x != nil {
+		return x.Job
+	}
+	return ""
+}
+
+func (x *Holder) GetHeldNs() int64 {
+	if x != nil {
+		return x.HeldNs
+	}
+	return 0
+}
+
+type LeaseRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// What to show others, such as the suite's name.
+	Job string `protobuf:"bytes,1,opt,name=job,proto3" json:"job,omitempty"`
+	// Without it the caller only asks.
+	Take bool `protobuf:"varint,2,opt,name=take,proto3" json:"take,omitempty"`
+	// From 1 s to 2 h.
+	TermNs int64 `protobuf:"varint,3,opt,name=term_ns,json=termNs,proto3" json:"term_ns,omitempty"`
+	// When the job began to wait, in ns since 1970. It gives all nodes one order of jobs.
+	SinceUnixNs int64 `protobuf:"varint,4,opt,name=since_unix_ns,json=sinceUnixNs,proto3" json:"since_unix_ns,omitempty"`
+	// Keeps jobs that began to wait later from taking the node.
+	Reserve       bool `protobuf:"varint,5,opt,name=reserve,proto3" json:"reserve,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *LeaseRequest) Reset() {
+	*x = LeaseRequest{}
+	mi := &file_hilbench_v1_node_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *LeaseRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*LeaseRequest) ProtoMessage() {}
+
+func (x *LeaseRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_hilbench_v1_node_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use LeaseRequest.ProtoReflect.Descriptor instead.
+func (*LeaseRequest) Descriptor() ([]byte, []int) {
+	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *LeaseRequest) GetJob() string {
+	if x != nil {
+		return x.Job
+	}
+	return ""
+}
+
+func (x *LeaseRequest) GetTake() bool {
+	if x != nil {
+		return x.Take
+	}
+	return false
+}
+
+func (x *LeaseRequest) GetTermNs() int64 {
+	if x != nil {
+		return x.TermNs
+	}
+	return 0
+}
+
+func (x *LeaseRequest) GetSinceUnixNs() int64 {
+	if x != nil {
+		return x.SinceUnixNs
+	}
+	return 0
+}
+
+func (x *LeaseRequest) GetReserve() bool {
+	if x != nil {
+		return x.Reserve
+	}
+	return false
+}
+
+type LeaseResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The caller has the lease now, or could take it.
+	Granted bool `protobuf:"varint,1,opt,name=granted,proto3" json:"granted,omitempty"`
+	// Absent where the node is free, or kept for an earlier job.
+	Holder        *Holder `protobuf:"bytes,2,opt,name=holder,proto3" json:"holder,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *LeaseResponse) Reset() {
+	*x = LeaseResponse{}
+	mi := &file_hilbench_v1_node_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *LeaseResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*LeaseResponse) ProtoMessage() {}
+
+func (x *LeaseResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_hilbench_v1_node_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use LeaseResponse.ProtoReflect.Descriptor instead.
+func (*LeaseResponse) Descriptor() ([]byte, []int) {
+	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *LeaseResponse) GetGranted() bool {
+	if x != nil {
+		return x.Granted
+	}
+	return false
+}
+
+func (x *LeaseResponse) GetHolder() *Holder {
+	if x != nil {
+		return x.Holder
+	}
+	return nil
+}
+
+type RenewRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RenewRequest) Reset() {
+	*x = RenewRequest{}
+	mi := &file_hilbench_v1_node_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RenewRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RenewRequest) ProtoMessage() {}
+
+func (x *RenewRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_hilbench_v1_node_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RenewRequest.ProtoReflect.Descriptor instead.
+func (*RenewRequest) Descriptor() ([]byte, []int) {
+	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{6}
+}
+
+type RenewResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The node's monotonic clock.
+	NowNs         int64 `protobuf:"varint,1,opt,name=now_ns,json=nowNs,proto3" json:"now_ns,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RenewResponse) Reset() {
+	*x = RenewResponse{}
+	mi := &file_hilbench_v1_node_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RenewResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RenewResponse) ProtoMessage() {}
+
+func (x *RenewResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_hilbench_v1_node_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RenewResponse.ProtoReflect.Descriptor instead.
+func (*RenewResponse) Descriptor() ([]byte, []int) {
+	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *RenewResponse) GetNowNs() int64 {
+	if x != nil {
+		return x.NowNs
+	}
+	return 0
+}
+
+type ReleaseRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ReleaseRequest) Reset() {
+	*x = ReleaseRequest{}
+	mi := &file_hilbench_v1_node_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ReleaseRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ReleaseRequest) ProtoMessage() {}
+
+func (x *ReleaseRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_hilbench_v1_node_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ReleaseRequest.ProtoReflect.Descriptor instead.
+func (*ReleaseRequest) Descriptor() ([]byte, []int) {
+	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{8}
+}
+
+type ReleaseResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ReleaseResponse) Reset() {
+	*x = ReleaseResponse{}
+	mi := &file_hilbench_v1_node_proto_msgTypes[9]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ReleaseResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ReleaseResponse) ProtoMessage() {}
+
+func (x *ReleaseResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_hilbench_v1_node_proto_msgTypes[9]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ReleaseResponse.ProtoReflect.Descriptor instead.
+func (*ReleaseResponse) Descriptor() ([]byte, []int) {
+	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{9}
+}
+
+type ConfirmRequest struct {
+	state  protoimpl.MessageState `protogen:"open.v1"`
+	TaskId uint64                 `protobuf:"varint,1,opt,name=task_id,json=taskId,proto3" json:"task_id,omitempty"`
+	// How many of the task's records the caller has.
+	Records       uint64 `protobuf:"varint,2,opt,name=records,proto3" json:"records,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ConfirmRequest) Reset() {
+	*x = ConfirmRequest{}
+	mi := &file_hilbench_v1_node_proto_msgTypes[10]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ConfirmRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ConfirmRequest) ProtoMessage() {}
+
+func (x *ConfirmRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_hilbench_v1_node_proto_msgTypes[10]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ConfirmRequest.ProtoReflect.Descriptor instead.
+func (*ConfirmRequest) Descriptor() ([]byte, []int) {
+	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{10}
+}
+
+func (x *ConfirmRequest) GetTaskId() uint64 {
+	if x != nil {
+		return x.TaskId
+	}
+	return 0
+}
+
+func (x *ConfirmRequest) GetRecords() uint64 {
+	if x != nil {
+		return x.Records
+	}
+	return 0
+}
+
+type ConfirmResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ConfirmResponse) Reset() {
+	*x = ConfirmResponse{}
+	mi := &file_hilbench_v1_node_proto_msgTypes[11]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ConfirmResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ConfirmResponse) ProtoMessage() {}
+
+func (x *ConfirmResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_hilbench_v1_node_proto_msgTypes[11]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ConfirmResponse.ProtoReflect.Descriptor instead.
+func (*ConfirmResponse) Descriptor() ([]byte, []int) {
+	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{11}
+}
+
+type PrepareRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Task  *Task                  `protobuf:"bytes,1,opt,name=task,proto3" json:"task,omitempty"`
+	// On a rack, the first task of a later round ends all those of earlier ones.
+	Round         uint64 `protobuf:"varint,2,opt,name=round,proto3" json:"round,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *PrepareRequest) Reset() {
 	*x = PrepareRequest{}
-	mi := &file_hilbench_v1_node_proto_msgTypes[2]
+	mi := &file_hilbench_v1_node_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -131,7 +678,7 @@ func (x *PrepareRequest) String() string {
 func (*PrepareRequest) ProtoMessage() {}
 
 func (x *PrepareRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_node_proto_msgTypes[2]
+	mi := &file_hilbench_v1_node_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -144,7 +691,7 @@ func (x *PrepareRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PrepareRequest.ProtoReflect.Descriptor instead.
 func (*PrepareRequest) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{2}
+	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *PrepareRequest) GetTask() *Task {
@@ -152,6 +699,13 @@ func (x *PrepareRequest) GetTask() *Task {
 		return x.Task
 	}
 	return nil
+}
+
+func (x *PrepareRequest) GetRound() uint64 {
+	if x != nil {
+		return x.Round
+	}
+	return 0
 }
 
 type PrepareResponse struct {
@@ -171,7 +725,7 @@ type PrepareResponse struct {
 
 func (x *PrepareResponse) Reset() {
 	*x = PrepareResponse{}
-	mi := &file_hilbench_v1_node_proto_msgTypes[3]
+	mi := &file_hilbench_v1_node_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -183,7 +737,7 @@ func (x *PrepareResponse) String() string {
 func (*PrepareResponse) ProtoMessage() {}
 
 func (x *PrepareResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_node_proto_msgTypes[3]
+	mi := &file_hilbench_v1_node_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -196,7 +750,7 @@ func (x *PrepareResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PrepareResponse.ProtoReflect.Descriptor instead.
 func (*PrepareResponse) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{3}
+	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *PrepareResponse) GetTaskId() uint64 {
@@ -252,7 +806,7 @@ type Detail struct {
 
 func (x *Detail) Reset() {
 	*x = Detail{}
-	mi := &file_hilbench_v1_node_proto_msgTypes[4]
+	mi := &file_hilbench_v1_node_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -264,7 +818,7 @@ func (x *Detail) String() string {
 func (*Detail) ProtoMessage() {}
 
 func (x *Detail) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_node_proto_msgTypes[4]
+	mi := &file_hilbench_v1_node_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -277,7 +831,7 @@ func (x *Detail) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Detail.ProtoReflect.Descriptor instead.
 func (*Detail) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{4}
+	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Detail) GetKey() string {
@@ -307,7 +861,7 @@ type StartRequest struct {
 
 func (x *StartRequest) Reset() {
 	*x = StartRequest{}
-	mi := &file_hilbench_v1_node_proto_msgTypes[5]
+	mi := &file_hilbench_v1_node_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -319,7 +873,7 @@ func (x *StartRequest) String() string {
 func (*StartRequest) ProtoMessage() {}
 
 func (x *StartRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_node_proto_msgTypes[5]
+	mi := &file_hilbench_v1_node_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -332,7 +886,7 @@ func (x *StartRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StartRequest.ProtoReflect.Descriptor instead.
 func (*StartRequest) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{5}
+	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *StartRequest) GetTaskId() uint64 {
@@ -364,7 +918,7 @@ type StartResponse struct {
 
 func (x *StartResponse) Reset() {
 	*x = StartResponse{}
-	mi := &file_hilbench_v1_node_proto_msgTypes[6]
+	mi := &file_hilbench_v1_node_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -376,7 +930,7 @@ func (x *StartResponse) String() string {
 func (*StartResponse) ProtoMessage() {}
 
 func (x *StartResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_node_proto_msgTypes[6]
+	mi := &file_hilbench_v1_node_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -389,19 +943,22 @@ func (x *StartResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StartResponse.ProtoReflect.Descriptor instead.
 func (*StartResponse) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{6}
+	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{16}
 }
 
 type StreamRequest struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	TaskId        uint64                 `protobuf:"varint,1,opt,name=task_id,json=taskId,proto3" json:"task_id,omitempty"`
+	state  protoimpl.MessageState `protogen:"open.v1"`
+	TaskId uint64                 `protobuf:"varint,1,opt,name=task_id,json=taskId,proto3" json:"task_id,omitempty"`
+	// How many of the task's records the caller has already. On a rack a task
+	// outlives its stream; elsewhere it ends with it, or lapses without one.
+	FromRecord    uint64 `protobuf:"varint,2,opt,name=from_record,json=fromRecord,proto3" json:"from_record,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *StreamRequest) Reset() {
 	*x = StreamRequest{}
-	mi := &file_hilbench_v1_node_proto_msgTypes[7]
+	mi := &file_hilbench_v1_node_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -413,7 +970,7 @@ func (x *StreamRequest) String() string {
 func (*StreamRequest) ProtoMessage() {}
 
 func (x *StreamRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_node_proto_msgTypes[7]
+	mi := &file_hilbench_v1_node_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -426,12 +983,19 @@ func (x *StreamRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StreamRequest.ProtoReflect.Descriptor instead.
 func (*StreamRequest) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{7}
+	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *StreamRequest) GetTaskId() uint64 {
 	if x != nil {
 		return x.TaskId
+	}
+	return 0
+}
+
+func (x *StreamRequest) GetFromRecord() uint64 {
+	if x != nil {
+		return x.FromRecord
 	}
 	return 0
 }
@@ -449,13 +1013,15 @@ type StreamResponse struct {
 	Outcome *Outcome `protobuf:"bytes,4,opt,name=outcome,proto3" json:"outcome,omitempty"`
 	// How many records have found the ring full so far.
 	RecordsDropped uint64 `protobuf:"varint,5,opt,name=records_dropped,json=recordsDropped,proto3" json:"records_dropped,omitempty"`
-	unknownFields  protoimpl.UnknownFields
-	sizeCache      protoimpl.SizeCache
+	// How many of the task's records came before these.
+	FirstRecord   uint64 `protobuf:"varint,6,opt,name=first_record,json=firstRecord,proto3" json:"first_record,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *StreamResponse) Reset() {
 	*x = StreamResponse{}
-	mi := &file_hilbench_v1_node_proto_msgTypes[8]
+	mi := &file_hilbench_v1_node_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -467,7 +1033,7 @@ func (x *StreamResponse) String() string {
 func (*StreamResponse) ProtoMessage() {}
 
 func (x *StreamResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_node_proto_msgTypes[8]
+	mi := &file_hilbench_v1_node_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -480,7 +1046,7 @@ func (x *StreamResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StreamResponse.ProtoReflect.Descriptor instead.
 func (*StreamResponse) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{8}
+	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *StreamResponse) GetRecords() []byte {
@@ -518,6 +1084,13 @@ func (x *StreamResponse) GetRecordsDropped() uint64 {
 	return 0
 }
 
+func (x *StreamResponse) GetFirstRecord() uint64 {
+	if x != nil {
+		return x.FirstRecord
+	}
+	return 0
+}
+
 type StopRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	TaskId        uint64                 `protobuf:"varint,1,opt,name=task_id,json=taskId,proto3" json:"task_id,omitempty"`
@@ -527,7 +1100,7 @@ type StopRequest struct {
 
 func (x *StopRequest) Reset() {
 	*x = StopRequest{}
-	mi := &file_hilbench_v1_node_proto_msgTypes[9]
+	mi := &file_hilbench_v1_node_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -539,7 +1112,7 @@ func (x *StopRequest) String() string {
 func (*StopRequest) ProtoMessage() {}
 
 func (x *StopRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_node_proto_msgTypes[9]
+	mi := &file_hilbench_v1_node_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -552,7 +1125,7 @@ func (x *StopRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StopRequest.ProtoReflect.Descriptor instead.
 func (*StopRequest) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{9}
+	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *StopRequest) GetTaskId() uint64 {
@@ -570,7 +1143,7 @@ type StopResponse struct {
 
 func (x *StopResponse) Reset() {
 	*x = StopResponse{}
-	mi := &file_hilbench_v1_node_proto_msgTypes[10]
+	mi := &file_hilbench_v1_node_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -582,7 +1155,7 @@ func (x *StopResponse) String() string {
 func (*StopResponse) ProtoMessage() {}
 
 func (x *StopResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_node_proto_msgTypes[10]
+	mi := &file_hilbench_v1_node_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -595,7 +1168,7 @@ func (x *StopResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StopResponse.ProtoReflect.Descriptor instead.
 func (*StopResponse) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{10}
+	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{20}
 }
 
 // WorkerMessage is what a task's process tells its node. It never leaves the node.
@@ -609,7 +1182,7 @@ type WorkerMessage struct {
 
 func (x *WorkerMessage) Reset() {
 	*x = WorkerMessage{}
-	mi := &file_hilbench_v1_node_proto_msgTypes[11]
+	mi := &file_hilbench_v1_node_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -621,7 +1194,7 @@ func (x *WorkerMessage) String() string {
 func (*WorkerMessage) ProtoMessage() {}
 
 func (x *WorkerMessage) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_node_proto_msgTypes[11]
+	mi := &file_hilbench_v1_node_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -634,7 +1207,7 @@ func (x *WorkerMessage) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WorkerMessage.ProtoReflect.Descriptor instead.
 func (*WorkerMessage) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{11}
+	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *WorkerMessage) GetPrepared() *PrepareResponse {
@@ -656,12 +1229,46 @@ var File_hilbench_v1_node_proto protoreflect.FileDescriptor
 const file_hilbench_v1_node_proto_rawDesc = "" +
 	"\n" +
 	"\x16hilbench/v1/node.proto\x12\vhilbench.v1\x1a\x16hilbench/v1/host.proto\x1a\x16hilbench/v1/task.proto\"\x11\n" +
-	"\x0fDescribeRequest\"T\n" +
+	"\x0fDescribeRequest\"\xfd\x01\n" +
 	"\x10DescribeResponse\x12)\n" +
 	"\x04info\x18\x01 \x01(\v2\x15.hilbench.v1.NodeInfoR\x04info\x12\x15\n" +
-	"\x06now_ns\x18\x02 \x01(\x03R\x05nowNs\"7\n" +
+	"\x06now_ns\x18\x02 \x01(\x03R\x05nowNs\x12\x1a\n" +
+	"\bprotocol\x18\x03 \x01(\rR\bprotocol\x12\x1a\n" +
+	"\binstance\x18\x04 \x01(\tR\binstance\x12(\n" +
+	"\x05offer\x18\x05 \x01(\v2\x12.hilbench.v1.OfferR\x05offer\x12+\n" +
+	"\x06holder\x18\x06 \x01(\v2\x13.hilbench.v1.HolderR\x06holder\x12\x18\n" +
+	"\awaiting\x18\a \x01(\rR\awaiting\"Q\n" +
+	"\x05Offer\x12\x1e\n" +
+	"\n" +
+	"interfaces\x18\x01 \x03(\tR\n" +
+	"interfaces\x12\x12\n" +
+	"\x04pins\x18\x02 \x03(\tR\x04pins\x12\x14\n" +
+	"\x05cores\x18\x03 \x03(\x05R\x05cores\"O\n" +
+	"\x06Holder\x12\x1a\n" +
+	"\bidentity\x18\x01 \x01(\tR\bidentity\x12\x10\n" +
+	"\x03job\x18\x02 \x01(\tR\x03job\x12\x17\n" +
+	"\aheld_ns\x18\x03 \x01(\x03R\x06heldNs\"\x8b\x01\n" +
+	"\fLeaseRequest\x12\x10\n" +
+	"\x03job\x18\x01 \x01(\tR\x03job\x12\x12\n" +
+	"\x04take\x18\x02 \x01(\bR\x04take\x12\x17\n" +
+	"\aterm_ns\x18\x03 \x01(\x03R\x06termNs\x12\"\n" +
+	"\rsince_unix_ns\x18\x04 \x01(\x03R\vsinceUnixNs\x12\x18\n" +
+	"\areserve\x18\x05 \x01(\bR\areserve\"V\n" +
+	"\rLeaseResponse\x12\x18\n" +
+	"\agranted\x18\x01 \x01(\bR\agranted\x12+\n" +
+	"\x06holder\x18\x02 \x01(\v2\x13.hilbench.v1.HolderR\x06holder\"\x0e\n" +
+	"\fRenewRequest\"&\n" +
+	"\rRenewResponse\x12\x15\n" +
+	"\x06now_ns\x18\x01 \x01(\x03R\x05nowNs\"\x10\n" +
+	"\x0eReleaseRequest\"\x11\n" +
+	"\x0fReleaseResponse\"C\n" +
+	"\x0eConfirmRequest\x12\x17\n" +
+	"\atask_id\x18\x01 \x01(\x04R\x06taskId\x12\x18\n" +
+	"\arecords\x18\x02 \x01(\x04R\arecords\"\x11\n" +
+	"\x0fConfirmResponse\"M\n" +
 	"\x0ePrepareRequest\x12%\n" +
-	"\x04task\x18\x01 \x01(\v2\x11.hilbench.v1.TaskR\x04task\"\xf5\x01\n" +
+	"\x04task\x18\x01 \x01(\v2\x11.hilbench.v1.TaskR\x04task\x12\x14\n" +
+	"\x05round\x18\x02 \x01(\x04R\x05round\"\xf5\x01\n" +
 	"\x0fPrepareResponse\x12\x17\n" +
 	"\atask_id\x18\x01 \x01(\x04R\x06taskId\x12.\n" +
 	"\aaddress\x18\x02 \x01(\v2\x14.hilbench.v1.AddressR\aaddress\x127\n" +
@@ -678,28 +1285,35 @@ const file_hilbench_v1_node_proto_rawDesc = "" +
 	"\atask_id\x18\x01 \x01(\x04R\x06taskId\x12\x19\n" +
 	"\bstart_ns\x18\x02 \x01(\x03R\astartNs\x12*\n" +
 	"\x05peers\x18\x03 \x03(\v2\x14.hilbench.v1.AddressR\x05peers\"\x0f\n" +
-	"\rStartResponse\"(\n" +
+	"\rStartResponse\"I\n" +
 	"\rStreamRequest\x12\x17\n" +
-	"\atask_id\x18\x01 \x01(\x04R\x06taskId\"\xb9\x01\n" +
+	"\atask_id\x18\x01 \x01(\x04R\x06taskId\x12\x1f\n" +
+	"\vfrom_record\x18\x02 \x01(\x04R\n" +
+	"fromRecord\"\xdc\x01\n" +
 	"\x0eStreamResponse\x12\x18\n" +
 	"\arecords\x18\x01 \x01(\fR\arecords\x12\x1d\n" +
 	"\n" +
 	"through_ns\x18\x02 \x01(\x03R\tthroughNs\x12\x15\n" +
 	"\x06now_ns\x18\x03 \x01(\x03R\x05nowNs\x12.\n" +
 	"\aoutcome\x18\x04 \x01(\v2\x14.hilbench.v1.OutcomeR\aoutcome\x12'\n" +
-	"\x0frecords_dropped\x18\x05 \x01(\x04R\x0erecordsDropped\"&\n" +
+	"\x0frecords_dropped\x18\x05 \x01(\x04R\x0erecordsDropped\x12!\n" +
+	"\ffirst_record\x18\x06 \x01(\x04R\vfirstRecord\"&\n" +
 	"\vStopRequest\x12\x17\n" +
 	"\atask_id\x18\x01 \x01(\x04R\x06taskId\"\x0e\n" +
 	"\fStopResponse\"y\n" +
 	"\rWorkerMessage\x128\n" +
 	"\bprepared\x18\x01 \x01(\v2\x1c.hilbench.v1.PrepareResponseR\bprepared\x12.\n" +
-	"\aoutcome\x18\x02 \x01(\v2\x14.hilbench.v1.OutcomeR\aoutcome2\xde\x02\n" +
+	"\aoutcome\x18\x02 \x01(\v2\x14.hilbench.v1.OutcomeR\aoutcome2\xea\x04\n" +
 	"\vNodeService\x12G\n" +
 	"\bDescribe\x12\x1c.hilbench.v1.DescribeRequest\x1a\x1d.hilbench.v1.DescribeResponse\x12D\n" +
 	"\aPrepare\x12\x1b.hilbench.v1.PrepareRequest\x1a\x1c.hilbench.v1.PrepareResponse\x12>\n" +
 	"\x05Start\x12\x19.hilbench.v1.StartRequest\x1a\x1a.hilbench.v1.StartResponse\x12C\n" +
 	"\x06Stream\x12\x1a.hilbench.v1.StreamRequest\x1a\x1b.hilbench.v1.StreamResponse0\x01\x12;\n" +
-	"\x04Stop\x12\x18.hilbench.v1.StopRequest\x1a\x19.hilbench.v1.StopResponseB;Z9github.com/hilbench/hilbench/proto/hilbench/v1;hilbenchv1b\x06proto3"
+	"\x04Stop\x12\x18.hilbench.v1.StopRequest\x1a\x19.hilbench.v1.StopResponse\x12D\n" +
+	"\aConfirm\x12\x1b.hilbench.v1.ConfirmRequest\x1a\x1c.hilbench.v1.ConfirmResponse\x12>\n" +
+	"\x05Lease\x12\x19.hilbench.v1.LeaseRequest\x1a\x1a.hilbench.v1.LeaseResponse\x12>\n" +
+	"\x05Renew\x12\x19.hilbench.v1.RenewRequest\x1a\x1a.hilbench.v1.RenewResponse\x12D\n" +
+	"\aRelease\x12\x1b.hilbench.v1.ReleaseRequest\x1a\x1c.hilbench.v1.ReleaseResponseB;Z9github.com/hilbench/hilbench/proto/hilbench/v1;hilbenchv1b\x06proto3"
 
 var (
 	file_hilbench_v1_node_proto_rawDescOnce sync.Once
@@ -713,51 +1327,72 @@ func file_hilbench_v1_node_proto_rawDescGZIP() []byte {
 	return file_hilbench_v1_node_proto_rawDescData
 }
 
-var file_hilbench_v1_node_proto_msgTypes = make([]protoimpl.MessageInfo, 12)
+var file_hilbench_v1_node_proto_msgTypes = make([]protoimpl.MessageInfo, 22)
 var file_hilbench_v1_node_proto_goTypes = []any{
 	(*DescribeRequest)(nil),  // 0: hilbench.v1.DescribeRequest
 	(*DescribeResponse)(nil), // 1: hilbench.v1.DescribeResponse
-	(*PrepareRequest)(nil),   // 2: hilbench.v1.PrepareRequest
-	(*PrepareResponse)(nil),  // 3: hilbench.v1.PrepareResponse
-	(*Detail)(nil),           // 4: hilbench.v1.Detail
-	(*StartRequest)(nil),     // 5: hilbench.v1.StartRequest
-	(*StartResponse)(nil),    // 6: hilbench.v1.StartResponse
-	(*StreamRequest)(nil),    // 7: hilbench.v1.StreamRequest
-	(*StreamResponse)(nil),   // 8: hilbench.v1.StreamResponse
-	(*StopRequest)(nil),      // 9: hilbench.v1.StopRequest
-	(*StopResponse)(nil),     // 10: hilbench.v1.StopResponse
-	(*WorkerMessage)(nil),    // 11: hilbench.v1.WorkerMessage
-	(*NodeInfo)(nil),         // 12: hilbench.v1.NodeInfo
-	(*Task)(nil),             // 13: hilbench.v1.Task
-	(*Address)(nil),          // 14: hilbench.v1.Address
-	(*Scheduling)(nil),       // 15: hilbench.v1.Scheduling
-	(*Outcome)(nil),          // 16: hilbench.v1.Outcome
+	(*Offer)(nil),            // 2: hilbench.v1.Offer
+	(*Holder)(nil),           // 3: hilbench.v1.Holder
+	(*LeaseRequest)(nil),     // 4: hilbench.v1.LeaseRequest
+	(*LeaseResponse)(nil),    // 5: hilbench.v1.LeaseResponse
+	(*RenewRequest)(nil),     // 6: hilbench.v1.RenewRequest
+	(*RenewResponse)(nil),    // 7: hilbench.v1.RenewResponse
+	(*ReleaseRequest)(nil),   // 8: hilbench.v1.ReleaseRequest
+	(*ReleaseResponse)(nil),  // 9: hilbench.v1.ReleaseResponse
+	(*ConfirmRequest)(nil),   // 10: hilbench.v1.ConfirmRequest
+	(*ConfirmResponse)(nil),  // 11: hilbench.v1.ConfirmResponse
+	(*PrepareRequest)(nil),   // 12: hilbench.v1.PrepareRequest
+	(*PrepareResponse)(nil),  // 13: hilbench.v1.PrepareResponse
+	(*Detail)(nil),           // 14: hilbench.v1.Detail
+	(*StartRequest)(nil),     // 15: hilbench.v1.StartRequest
+	(*StartResponse)(nil),    // 16: hilbench.v1.StartResponse
+	(*StreamRequest)(nil),    // 17: hilbench.v1.StreamRequest
+	(*StreamResponse)(nil),   // 18: hilbench.v1.StreamResponse
+	(*StopRequest)(nil),      // 19: hilbench.v1.StopRequest
+	(*StopResponse)(nil),     // 20: hilbench.v1.StopResponse
+	(*WorkerMessage)(nil),    // 21: hilbench.v1.WorkerMessage
+	(*NodeInfo)(nil),         // 22: hilbench.v1.NodeInfo
+	(*Task)(nil),             // 23: hilbench.v1.Task
+	(*Address)(nil),          // 24: hilbench.v1.Address
+	(*Scheduling)(nil),       // 25: hilbench.v1.Scheduling
+	(*Outcome)(nil),          // 26: hilbench.v1.Outcome
 }
 var file_hilbench_v1_node_proto_depIdxs = []int32{
-	12, // 0: hilbench.v1.DescribeResponse.info:type_name -> hilbench.v1.NodeInfo
-	13, // 1: hilbench.v1.PrepareRequest.task:type_name -> hilbench.v1.Task
-	14, // 2: hilbench.v1.PrepareResponse.address:type_name -> hilbench.v1.Address
-	15, // 3: hilbench.v1.PrepareResponse.scheduling:type_name -> hilbench.v1.Scheduling
-	4,  // 4: hilbench.v1.PrepareResponse.details:type_name -> hilbench.v1.Detail
-	14, // 5: hilbench.v1.StartRequest.peers:type_name -> hilbench.v1.Address
-	16, // 6: hilbench.v1.StreamResponse.outcome:type_name -> hilbench.v1.Outcome
-	3,  // 7: hilbench.v1.WorkerMessage.prepared:type_name -> hilbench.v1.PrepareResponse
-	16, // 8: hilbench.v1.WorkerMessage.outcome:type_name -> hilbench.v1.Outcome
-	0,  // 9: hilbench.v1.NodeService.Describe:input_type -> hilbench.v1.DescribeRequest
-	2,  // 10: hilbench.v1.NodeService.Prepare:input_type -> hilbench.v1.PrepareRequest
-	5,  // 11: hilbench.v1.NodeService.Start:input_type -> hilbench.v1.StartRequest
-	7,  // 12: hilbench.v1.NodeService.Stream:input_type -> hilbench.v1.StreamRequest
-	9,  // 13: hilbench.v1.NodeService.Stop:input_type -> hilbench.v1.StopRequest
-	1,  // 14: hilbench.v1.NodeService.Describe:output_type -> hilbench.v1.DescribeResponse
-	3,  // 15: hilbench.v1.NodeService.Prepare:output_type -> hilbench.v1.PrepareResponse
-	6,  // 16: hilbench.v1.NodeService.Start:output_type -> hilbench.v1.StartResponse
-	8,  // 17: hilbench.v1.NodeService.Stream:output_type -> hilbench.v1.StreamResponse
-	10, // 18: hilbench.v1.NodeService.Stop:output_type -> hilbench.v1.StopResponse
-	14, // [14:19] is the sub-list for method output_type
-	9,  // [9:14] is the sub-list for method input_type
-	9,  // [9:9] is the sub-list for extension type_name
-	9,  // [9:9] is the sub-list for extension extendee
-	0,  // [0:9] is the sub-list for field type_name
+	22, // 0: hilbench.v1.DescribeResponse.info:type_name -> hilbench.v1.NodeInfo
+	2,  // 1: hilbench.v1.DescribeResponse.offer:type_name -> hilbench.v1.Offer
+	3,  // 2: hilbench.v1.DescribeResponse.holder:type_name -> hilbench.v1.Holder
+	3,  // 3: hilbench.v1.LeaseResponse.holder:type_name -> hilbench.v1.Holder
+	23, // 4: hilbench.v1.PrepareRequest.task:type_name -> hilbench.v1.Task
+	24, // 5: hilbench.v1.PrepareResponse.address:type_name -> hilbench.v1.Address
+	25, // 6: hilbench.v1.PrepareResponse.scheduling:type_name -> hilbench.v1.Scheduling
+	14, // 7: hilbench.v1.PrepareResponse.details:type_name -> hilbench.v1.Detail
+	24, // 8: hilbench.v1.StartRequest.peers:type_name -> hilbench.v1.Address
+	26, // 9: hilbench.v1.StreamResponse.outcome:type_name -> hilbench.v1.Outcome
+	13, // 10: hilbench.v1.WorkerMessage.prepared:type_name -> hilbench.v1.PrepareResponse
+	26, // 11: hilbench.v1.WorkerMessage.outcome:type_name -> hilbench.v1.Outcome
+	0,  // 12: hilbench.v1.NodeService.Describe:input_type -> hilbench.v1.DescribeRequest
+	12, // 13: hilbench.v1.NodeService.Prepare:input_type -> hilbench.v1.PrepareRequest
+	15, // 14: hilbench.v1.NodeService.Start:input_type -> hilbench.v1.StartRequest
+	17, // 15: hilbench.v1.NodeService.Stream:input_type -> hilbench.v1.StreamRequest
+	19, // 16: hilbench.v1.NodeService.Stop:input_type -> hilbench.v1.StopRequest
+	10, // 17: hilbench.v1.NodeService.Confirm:input_type -> hilbench.v1.ConfirmRequest
+	4,  // 18: hilbench.v1.NodeService.Lease:input_type -> hilbench.v1.LeaseRequest
+	6,  // 19: hilbench.v1.NodeService.Renew:input_type -> hilbench.v1.RenewRequest
+	8,  // 20: hilbench.v1.NodeService.Release:input_type -> hilbench.v1.ReleaseRequest
+	1,  // 21: hilbench.v1.NodeService.Describe:output_type -> hilbench.v1.DescribeResponse
+	13, // 22: hilbench.v1.NodeService.Prepare:output_type -> hilbench.v1.PrepareResponse
+	16, // 23: hilbench.v1.NodeService.Start:output_type -> hilbench.v1.StartResponse
+	18, // 24: hilbench.v1.NodeService.Stream:output_type -> hilbench.v1.StreamResponse
+	20, // 25: hilbench.v1.NodeService.Stop:output_type -> hilbench.v1.StopResponse
+	11, // 26: hilbench.v1.NodeService.Confirm:output_type -> hilbench.v1.ConfirmResponse
+	5,  // 27: hilbench.v1.NodeService.Lease:output_type -> hilbench.v1.LeaseResponse
+	7,  // 28: hilbench.v1.NodeService.Renew:output_type -> hilbench.v1.RenewResponse
+	9,  // 29: hilbench.v1.NodeService.Release:output_type -> hilbench.v1.ReleaseResponse
+	21, // [21:30] is the sub-list for method output_type
+	12, // [12:21] is the sub-list for method input_type
+	12, // [12:12] is the sub-list for extension type_name
+	12, // [12:12] is the sub-list for extension extendee
+	0,  // [0:12] is the sub-list for field type_name
 }
 
 func init() { file_hilbench_v1_node_proto_init() }
@@ -773,7 +1408,7 @@ func file_hilbench_v1_node_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_hilbench_v1_node_proto_rawDesc), len(file_hilbench_v1_node_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   12,
+			NumMessages:   22,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

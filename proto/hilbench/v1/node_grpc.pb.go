@@ -24,6 +24,10 @@ const (
 	NodeService_Start_FullMethodName    = "/hilbench.v1.NodeService/Start"
 	NodeService_Stream_FullMethodName   = "/hilbench.v1.NodeService/Stream"
 	NodeService_Stop_FullMethodName     = "/hilbench.v1.NodeService/Stop"
+	NodeService_Confirm_FullMethodName  = "/hilbench.v1.NodeService/Confirm"
+	NodeService_Lease_FullMethodName    = "/hilbench.v1.NodeService/Lease"
+	NodeService_Renew_FullMethodName    = "/hilbench.v1.NodeService/Renew"
+	NodeService_Release_FullMethodName  = "/hilbench.v1.NodeService/Release"
 )
 
 // NodeServiceClient is the client API for NodeService service.
@@ -32,10 +36,14 @@ const (
 //
 // NodeService runs roles on a node. It sets things up and carries results, and
 // is never on a timed path.
+//
+// On a rack, every call but Describe carries the metadata "hilbench-lease": an
+// id that the caller drew at random. The calls about tasks need the lease that
+// this caller took under that id, and all tasks end with it.
 type NodeServiceClient interface {
 	// Describe tells what the node is.
 	Describe(ctx context.Context, in *DescribeRequest, opts ...grpc.CallOption) (*DescribeResponse, error)
-	// Prepare opens all that a task needs. A task that nobody streams lapses.
+	// Prepare opens all that a task needs.
 	Prepare(ctx context.Context, in *PrepareRequest, opts ...grpc.CallOption) (*PrepareResponse, error)
 	// Start lets a prepared task begin at an instant of the node's clock.
 	Start(ctx context.Context, in *StartRequest, opts ...grpc.CallOption) (*StartResponse, error)
@@ -43,6 +51,16 @@ type NodeServiceClient interface {
 	Stream(ctx context.Context, in *StreamRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[StreamResponse], error)
 	// Stop ends a task. Its stream still delivers all that was recorded.
 	Stop(ctx context.Context, in *StopRequest, opts ...grpc.CallOption) (*StopResponse, error)
+	// Confirm lets a rack's node forget records, which it keeps until then so that a stream can resume.
+	Confirm(ctx context.Context, in *ConfirmRequest, opts ...grpc.CallOption) (*ConfirmResponse, error)
+	// Lease asks whether the node is free, or takes it. A caller that asks again
+	// within three seconds keeps its place in the queue.
+	Lease(ctx context.Context, in *LeaseRequest, opts ...grpc.CallOption) (*LeaseResponse, error)
+	// Renew starts the lease's term again. A lease lapses at the end of its term,
+	// or 13 s after the connection that last renewed it was closed.
+	Renew(ctx context.Context, in *RenewRequest, opts ...grpc.CallOption) (*RenewResponse, error)
+	// Release ends the lease, or gives up the place in the queue.
+	Release(ctx context.Context, in *ReleaseRequest, opts ...grpc.CallOption) (*ReleaseResponse, error)
 }
 
 type nodeServiceClient struct {
@@ -112,16 +130,60 @@ func (c *nodeServiceClient) Stop(ctx context.Context, in *StopRequest, opts ...g
 	return out, nil
 }
 
+func (c *nodeServiceClient) Confirm(ctx context.Context, in *ConfirmRequest, opts ...grpc.CallOption) (*ConfirmResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ConfirmResponse)
+	err := c.cc.Invoke(ctx, NodeService_Confirm_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *nodeServiceClient) Lease(ctx context.Context, in *LeaseRequest, opts ...grpc.CallOption) (*LeaseResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(LeaseResponse)
+	err := c.cc.Invoke(ctx, NodeService_Lease_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *nodeServiceClient) Renew(ctx context.Context, in *RenewRequest, opts ...grpc.CallOption) (*RenewResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(RenewResponse)
+	err := c.cc.Invoke(ctx, NodeService_Renew_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *nodeServiceClient) Release(ctx context.Context, in *ReleaseRequest, opts ...grpc.CallOption) (*ReleaseResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ReleaseResponse)
+	err := c.cc.Invoke(ctx, NodeService_Release_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // NodeServiceServer is the server API for NodeService service.
 // All implementations must embed UnimplementedNodeServiceServer
 // for forward compatibility.
 //
 // NodeService runs roles on a node. It sets things up and carries results, and
 // is never on a timed path.
+//
+// On a rack, every call but Describe carries the metadata "hilbench-lease": an
+// id that the caller drew at random. The calls about tasks need the lease that
+// this caller took under that id, and all tasks end with it.
 type NodeServiceServer interface {
 	// Describe tells what the node is.
 	Describe(context.Context, *DescribeRequest) (*DescribeResponse, error)
-	// Prepare opens all that a task needs. A task that nobody streams lapses.
+	// Prepare opens all that a task needs.
 	Prepare(context.Context, *PrepareRequest) (*PrepareResponse, error)
 	// Start lets a prepared task begin at an instant of the node's clock.
 	Start(context.Context, *StartRequest) (*StartResponse, error)
@@ -129,6 +191,16 @@ type NodeServiceServer interface {
 	Stream(*StreamRequest, grpc.ServerStreamingServer[StreamResponse]) error
 	// Stop ends a task. Its stream still delivers all that was recorded.
 	Stop(context.Context, *StopRequest) (*StopResponse, error)
+	// Confirm lets a rack's node forget records, which it keeps until then so that a stream can resume.
+	Confirm(context.Context, *ConfirmRequest) (*ConfirmResponse, error)
+	// Lease asks whether the node is free, or takes it. A caller that asks again
+	// within three seconds keeps its place in the queue.
+	Lease(context.Context, *LeaseRequest) (*LeaseResponse, error)
+	// Renew starts the lease's term again. A lease lapses at the end of its term,
+	// or 13 s after the connection that last renewed it was closed.
+	Renew(context.Context, *RenewRequest) (*RenewResponse, error)
+	// Release ends the lease, or gives up the place in the queue.
+	Release(context.Context, *ReleaseRequest) (*ReleaseResponse, error)
 	mustEmbedUnimplementedNodeServiceServer()
 }
 
@@ -153,6 +225,18 @@ func (UnimplementedNodeServiceServer) Stream(*StreamRequest, grpc.ServerStreamin
 }
 func (UnimplementedNodeServiceServer) Stop(context.Context, *StopRequest) (*StopResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method Stop not implemented")
+}
+func (UnimplementedNodeServiceServer) Confirm(context.Context, *ConfirmRequest) (*ConfirmResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method Confirm not implemented")
+}
+func (UnimplementedNodeServiceServer) Lease(context.Context, *LeaseRequest) (*LeaseResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method Lease not implemented")
+}
+func (UnimplementedNodeServiceServer) Renew(context.Context, *RenewRequest) (*RenewResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method Renew not implemented")
+}
+func (UnimplementedNodeServiceServer) Release(context.Context, *ReleaseRequest) (*ReleaseResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method Release not implemented")
 }
 func (UnimplementedNodeServiceServer) mustEmbedUnimplementedNodeServiceServer() {}
 func (UnimplementedNodeServiceServer) testEmbeddedByValue()                     {}
@@ -258,6 +342,78 @@ func _NodeService_Stop_Handler(srv interface{}, ctx context.Context, dec func(in
 	return interceptor(ctx, in, info, handler)
 }
 
+func _NodeService_Confirm_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ConfirmRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(NodeServiceServer).Confirm(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: NodeService_Confirm_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(NodeServiceServer).Confirm(ctx, req.(*ConfirmRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _NodeService_Lease_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(LeaseRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(NodeServiceServer).Lease(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: NodeService_Lease_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(NodeServiceServer).Lease(ctx, req.(*LeaseRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _NodeService_Renew_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(RenewRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(NodeServiceServer).Renew(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: NodeService_Renew_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(NodeServiceServer).Renew(ctx, req.(*RenewRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _NodeService_Release_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ReleaseRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(NodeServiceServer).Release(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: NodeService_Release_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(NodeServiceServer).Release(ctx, req.(*ReleaseRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // NodeService_ServiceDesc is the grpc.ServiceDesc for NodeService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -280,6 +436,22 @@ var NodeService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "Stop",
 			Handler:    _NodeService_Stop_Handler,
+		},
+		{
+			MethodName: "Confirm",
+			Handler:    _NodeService_Confirm_Handler,
+		},
+		{
+			MethodName: "Lease",
+			Handler:    _NodeService_Lease_Handler,
+		},
+		{
+			MethodName: "Renew",
+			Handler:    _NodeService_Renew_Handler,
+		},
+		{
+			MethodName: "Release",
+			Handler:    _NodeService_Release_Handler,
 		},
 	},
 	Streams: []grpc.StreamDesc{
