@@ -19,6 +19,8 @@ type Layout struct {
 	Pins []NamedPin
 	// Outside names a further node that shares the user's own network, where the others are cut off from it.
 	Outside string
+	// Baseline is the path that is measured before and after the patched ones.
+	Baseline string
 	// Simulated says that no figure of this rig is a measurement.
 	Simulated bool
 	// OneClock says that the stamps of all nodes can be brought onto one clock exactly.
@@ -43,6 +45,8 @@ type Path struct {
 	Virtual bool
 	// OnlyIP says that raw frames cannot be sent on it.
 	OnlyIP bool
+	// Patched says that a command or a person must connect it, so its cases run in one block.
+	Patched bool
 }
 
 // Port is where a node joins a path.

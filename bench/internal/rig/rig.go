@@ -24,6 +24,14 @@ type Rig interface {
 	Close() error
 }
 
+// Patcher is a Rig whose paths must be checked, and perhaps connected, before they are used.
+type Patcher interface {
+	// Expect names the paths that the run will use. It comes before Open, and starts nothing.
+	Expect(paths []string) error
+	// Patch connects a path, unless that is done, and returns warnings about it.
+	Patch(ctx context.Context, path string) ([]string, error)
+}
+
 // Opened is what a rig found when it was opened.
 type Opened struct {
 	Nodes    []*pb.NodeInfo

@@ -29,12 +29,7 @@ func (r *round) receive(ctx context.Context, task int, stream grpc.ServerStreami
 		if err == nil {
 			r.nodes[task].clock.observe(response.GetNowNs(), clock.Now())
 		}
-		select {
-		case r.messages <- message{task, response, err}:
-		case <-ctx.Done():
-			return
-		}
-		if err != nil || response.GetOutcome() != nil {
+		if !r.pass(ctx, message{task, response, err}) || err != nil || response.GetOutcome() != nil {
 			return
 		}
 	}
@@ -62,7 +57,7 @@ func (r *round) collect(ctx, streams context.Context, collector rig.Collector) (
 		c.heard = append(c.heard, time.Now())
 	}
 	// A slow tick, since each one takes a core from a timed thread on a full host.
-	check := time.NewTicker(grace / 10)
+	check := time.NewTicker(r.grace / 10)
 	defer check.Stop()
 	for cancelled := ctx.Done(); c.running(false); {
 		select {
@@ -134,8 +129,8 @@ func (c *collection) take(m message) {
 
 func (c *collection) checkSilence() {
 	for i, heard := range c.heard {
-		if c.outcomes[i] == nil && time.Since(heard) > grace {
-			c.fail(fmt.Errorf("node %s has been silent for %v", c.nodes[i].Name, grace))
+		if c.outcomes[i] == nil && time.Since(heard) > c.grace {
+			c.fail(Silent(c.nodes[i].Name, c.grace))
 		}
 	}
 }
@@ -154,9 +149,9 @@ func (c *collection) stop() {
 		return
 	}
 	c.stopping = true
-	for i, node := range c.nodes {
+	for i := range c.nodes {
 		if c.outcomes[i] == nil {
-			go func() { _, _ = node.client.Stop(c.streams, &pb.StopRequest{TaskId: c.prepared[i].GetTaskId()}) }()
+			go c.stopTask(c.streams, i)
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
@@ -16,6 +17,9 @@ import (
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
+// DefaultGrace is how long a node or its role may be silent, unless that is set.
+const DefaultGrace = 30 * time.Second
+
 // Node is a node that has been reached.
 type Node struct {
 	Name string
@@ -25,12 +29,17 @@ type Node struct {
 
 	client pb.NodeServiceClient
 	clock  offset
+	remote bool
 }
 
 // Nodes runs rounds on a set of nodes, and notices when one goes, busy or not.
 type Nodes struct {
 	nodes  []*Node
 	opened int64
+	remote bool
+	// grace is how long a node or its role may be silent.
+	grace  time.Duration
+	rounds uint64 // set up so far
 	// alive ends, with the cause, once the rig has failed.
 	alive context.Context
 	fail  context.CancelCauseFunc
@@ -38,25 +47,18 @@ type Nodes struct {
 
 // NewNodes returns an empty set, whose time starts now.
 func NewNodes() *Nodes {
-	n := &Nodes{opened: clock.Now()}
+	n := &Nodes{opened: clock.Now(), grace: DefaultGrace}
 	n.alive, n.fail = context.WithCancelCause(context.Background())
 	return n
 }
 
 // Add describes the node behind conn, and watches it from then on.
 func (n *Nodes) Add(ctx context.Context, name string, conn grpc.ClientConnInterface) (*Node, error) {
-	node := &Node{Name: name, client: pb.NewNodeServiceClient(conn)}
-	described, err := node.client.Describe(ctx, &pb.DescribeRequest{})
+	described, err := pb.NewNodeServiceClient(conn).Describe(ctx, &pb.DescribeRequest{})
 	if err != nil {
-		return nil, node.explain(err)
+		return nil, (&Node{Name: name}).explain(err)
 	}
-	node.Info = described.GetInfo()
-	node.Info.Name = name
-	node.Cores = slices.Clone(node.Info.GetCores())
-	slices.Reverse(node.Cores) // core 0 takes most interrupts
-	node.clock.shared = node.Info.GetClockId() != "" && node.Info.GetClockId() == clock.ID()
-	node.clock.observe(described.GetNowNs(), clock.Now())
-
+	node := newNode(name, conn, described)
 	health, err := grpc_health_v1.NewHealthClient(conn).Watch(n.alive, &grpc_health_v1.HealthCheckRequest{})
 	if err != nil {
 		return nil, node.explain(err)
@@ -71,6 +73,16 @@ func (n *Nodes) Add(ctx context.Context, name string, conn grpc.ClientConnInterf
 	}()
 	n.nodes = append(n.nodes, node)
 	return node, nil
+}
+
+func newNode(name string, conn grpc.ClientConnInterface, described *pb.DescribeResponse) *Node {
+	node := &Node{Name: name, Info: described.GetInfo(), client: pb.NewNodeServiceClient(conn)}
+	node.Info.Name = name
+	node.Cores = slices.Clone(node.Info.GetCores())
+	slices.Reverse(node.Cores) // core 0 takes most interrupts
+	node.clock.shared = node.Info.GetClockId() != "" && node.Info.GetClockId() == clock.ID()
+	node.Heard(described.GetNowNs())
+	return node
 }
 
 // Fail ends the present round and every later one with err. The first cause counts.
@@ -92,7 +104,7 @@ func (node *Node) explain(err error) error {
 	s := status.Convert(err)
 	switch s.Code() {
 	case codes.Unavailable, codes.Canceled:
-		err = errors.New("it has gone: the connection to it was lost")
+		err = fmt.Errorf("it has gone: %w", errUnreached)
 	case codes.DeadlineExceeded:
 		err = errors.New("it does not answer")
 	default:

@@ -1,7 +1,10 @@
 package live
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -12,17 +15,16 @@ import (
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
-const (
-	// grace is how long a node or its role may be silent.
-	grace = 30 * time.Second
-	// startLead is how far ahead a start is set, so that every node hears of it in time, in ns.
-	startLead = 4_000_000
-)
+// startLead is how far ahead a start is set, so that every node hears of it in time, in ns.
+const startLead = 4_000_000
 
 // round is one round in progress.
 type round struct {
 	rig.Round
-	nodes    []*Node // of each task
+	number   uint64
+	grace    time.Duration
+	starting time.Duration // how long it took to tell every role of the start
+	nodes    []*Node       // of each task
 	prepared []*pb.PrepareResponse
 	warnings []string
 	messages chan message
@@ -31,41 +33,53 @@ type round struct {
 
 // Run runs one round: see rig.Rig.
 func (n *Nodes) Run(ctx context.Context, plan rig.Round, collector rig.Collector) ([]*pb.Outcome, error) {
-	ctx, cancel := context.WithCancelCause(ctx)
-	defer cancel(nil)
-	defer context.AfterFunc(n.alive, func() { cancel(context.Cause(n.alive)) })()
-	// The streams outlive ctx, to deliver what was recorded. A task ends with its stream.
-	streams, endStreams := context.WithCancel(context.WithoutCancel(ctx))
-	defer endStreams()
-
-	r := &round{Round: plan, prepared: make([]*pb.PrepareResponse, len(plan.Tasks)), messages: make(chan message)}
+	ctx, cancel := n.WhileAlive(ctx)
+	defer cancel()
+	var nodes []*Node
 	for _, task := range plan.Tasks {
 		node, err := n.find(task.Node)
 		if err != nil {
 			return nil, err
 		}
-		r.nodes = append(r.nodes, node)
+		nodes = append(nodes, node)
 	}
-	if err := r.setUp(ctx, streams); err != nil {
-		if ctx.Err() != nil {
-			return nil, context.Cause(ctx)
+	// Nothing is collected before the set-up is over, so one that a broken link spoils can be made again.
+	for slowStarts := 0; ; {
+		n.rounds++
+		r := &round{Round: plan, number: n.rounds, grace: n.grace, nodes: nodes, prepared: make([]*pb.PrepareResponse, len(nodes)), messages: make(chan message)}
+		// The streams outlive ctx, to deliver what was recorded. A local task ends with its stream.
+		streams, endStreams := context.WithCancel(context.WithoutCancel(ctx))
+		err := r.setUp(ctx, streams)
+		slow := n.remote && err == nil && r.starting > promptStart
+		if err == nil && (!slow || slowStarts == startTries-1) {
+			defer endStreams()
+			if slow {
+				r.warnings = append(r.warnings, fmt.Sprintf("the nodes took over %v to hear of a round's start, so its roles did not start together", promptStart))
+			}
+			collector.Begin(r.describe(n.opened))
+			return r.collect(ctx, streams, collector)
 		}
-		return nil, err
+		endStreams()
+		r.abandon(n.alive)
+		if slow {
+			slowStarts++
+		} else if !n.remote || !errors.Is(err, errUnreached) || !pause(ctx, retryPause) {
+			return nil, cmp.Or(context.Cause(ctx), err)
+		}
 	}
-	collector.Begin(r.describe(n.opened))
-	return r.collect(ctx, streams, collector)
 }
 
 // setUp prepares every task, and starts those that follow before those that
 // lead: a frame that waited for its receiver to start would look slow.
 func (r *round) setUp(ctx, streams context.Context) error {
-	ctx, cancel := context.WithTimeout(ctx, grace)
+	ctx, cancel := context.WithTimeout(ctx, max(r.grace, DefaultGrace))
 	defer cancel()
 	schedules, warnings := budget(r.Round, r.nodes)
 	r.warnings = warnings
 	if err := r.each(func(i int) error { return r.prepare(ctx, streams, i, schedules[i]) }); err != nil {
 		return err
 	}
+	defer func(began time.Time) { r.starting = time.Since(began) }(time.Now())
 	r.start = clock.Now() + startLead
 	if err := r.each(func(i int) error { return r.begin(ctx, i, false) }); err != nil {
 		return err
@@ -91,10 +105,14 @@ func (r *round) each(f func(task int) error) error {
 func (r *round) prepare(ctx, streams context.Context, i int, scheduling *pb.Scheduling) (err error) {
 	node, task := r.nodes[i], proto.CloneOf(r.Tasks[i].Task)
 	task.Scheduling, task.Seed = scheduling, r.Seed+uint64(i)
-	if r.prepared[i], err = node.client.Prepare(ctx, &pb.PrepareRequest{Task: task}); err != nil {
+	if r.prepared[i], err = node.client.Prepare(ctx, &pb.PrepareRequest{Task: task, Round: r.number}); err != nil {
 		return err
 	}
 	node.clock.observe(r.prepared[i].GetNowNs(), clock.Now())
+	if node.remote {
+		go r.follow(streams, i)
+		return nil
+	}
 	stream, err := node.client.Stream(streams, &pb.StreamRequest{TaskId: r.prepared[i].GetTaskId()})
 	if err == nil {
 		go r.receive(streams, i, stream)
@@ -139,9 +157,9 @@ func (r *round) describe(opened int64) rig.Start {
 	return start
 }
 
-// warning names the node, unless it is on this host, whose nodes would all say the same.
+// warning names the node, unless it is of the local rig, whose nodes would all say the same.
 func (node *Node) warning(text string) string {
-	if node.clock.shared {
+	if !node.remote {
 		return text
 	}
 	return "node " + node.Name + ": " + text
