@@ -3,6 +3,7 @@
 package bench
 
 import (
+	"context"
 	"time"
 
 	"github.com/hilbench/hilbench/bench/internal/rig/local"
@@ -22,10 +23,16 @@ func RunHelper() {
 type Options struct {
 	// Suite is the name of a built-in suite, or a file.
 	Suite string
-	// Rig is "local" (the default) or "sim".
+	// Rig is "local" (the default), "sim" or a rig file.
 	Rig string
 	// Certs is a user's or server's folder from `benchctl certs`, for reaching a rig file's nodes.
 	Certs string
+	// Grace, unless it is 0, replaces the rig file's: how long a node may be silent.
+	Grace time.Duration
+	// MaxWait bounds the wait for a rig file's nodes while others hold them; 0 is no bound.
+	MaxWait time.Duration
+	// Job is what others see of the run while it holds those nodes. The default is the suite's name.
+	Job string
 	// Out is the run folder, which must be new or empty. The default is a new one under runs/.
 	Out string
 	// Only names the steps to run; empty means all.
@@ -43,6 +50,10 @@ type Options struct {
 	// Progress and Warn, where set, are called from Run's goroutine. They should be quick.
 	Progress func(Progress)
 	Warn     func(step, text string)
+	// Waiting, where set, is told what keeps the run from its nodes.
+	Waiting func(text string)
+	// Ask returns once a person has done what a path's prompt says. Without it such paths are refused.
+	Ask func(ctx context.Context, prompt string) error
 
 	// sent is the text of a suite that a client sent. Suite then only names it.
 	sent *pb.SuiteFile

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/hilbench/hilbench/bench/internal/baseline"
 	"github.com/hilbench/hilbench/bench/internal/kind"
 	"github.com/hilbench/hilbench/bench/internal/plan"
 	"github.com/hilbench/hilbench/bench/internal/rig"
@@ -37,6 +38,9 @@ func Run(ctx context.Context, options Options) (folder string, err error) {
 		return "", err
 	}
 	err = j.measure(ctx, writer, opened)
+	if err == nil {
+		err = baseline.Check(j.plan, folder, writer, j.warned)
+	}
 	end := &pb.End{Ending: pb.Ending_ENDING_COMPLETE, DurationNs: j.rig.Elapsed()}
 	switch {
 	case err != nil && ctx.Err() != nil:
@@ -59,7 +63,7 @@ type job struct {
 
 // rig returns the rig that the options choose, with nothing started.
 func (o Options) rig() (rig.Rig, error) {
-	r, err := findRig(o.Rig)
+	r, err := findRig(o)
 	if err != nil {
 		return nil, err
 	}
@@ -88,6 +92,11 @@ func newJob(options Options) (j *job, err error) {
 	}
 	if j.labels, err = parseLabels(options.Labels, j.plan); err != nil {
 		return nil, err
+	}
+	if patcher, ok := j.rig.(rig.Patcher); ok {
+		if err := patcher.Expect(j.plan.Devices()); err != nil {
+			return nil, err
+		}
 	}
 	return j, checkOut(options.Out)
 }

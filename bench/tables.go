@@ -1,7 +1,6 @@
 package bench
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/hilbench/hilbench/bench/internal/kind/control"
@@ -25,13 +24,13 @@ func kinds() []suite.Kind {
 }
 
 // findRig is the table of rigs. It starts nothing.
-func findRig(name string) (rig.Rig, error) {
-	switch name {
+func findRig(o Options) (rig.Rig, error) {
+	switch o.Rig {
 	case "", local.Name:
 		return local.New()
 	case simulated.Name:
 		return simulated.New(), nil
 	default:
-		return nil, fmt.Errorf("there is no rig %q; use %s or %s", name, local.Name, simulated.Name)
+		return readRig(o)
 	}
 }

@@ -20,6 +20,8 @@ func commands() []*cobra.Command {
 		runCommand(),
 		suitesCommand(),
 		reportCommand(),
+		nodeCommand(),
+		nodesCommand(),
 		serveCommand(),
 		runsCommand(),
 		fetchCommand(),

@@ -31,13 +31,16 @@ func runCommand() *cobra.Command {
 			if detach {
 				return errors.New("--detach needs --server")
 			}
-			return measure(command, options, asJSON, func(options bench.Options, _ *status) (string, error) {
+			return measure(command, options, asJSON, func(options bench.Options, status *status) (string, error) {
+				options.Waiting, options.Ask = status.waiting, status.ask
 				return bench.Run(command.Context(), options)
 			})
 		},
 	}
 	flags := command.Flags()
-	flags.StringVar(&options.Rig, "rig", "local", "where to run: local or sim")
+	flags.StringVar(&options.Rig, "rig", "local", "where to run: local, sim or a rig `FILE`")
+	flags.DurationVar(&options.Grace, "grace", 0, "give up on a rig file's node once it is silent for this long (default the file's, or 30s)")
+	flags.DurationVar(&options.MaxWait, "max-wait", 0, "give up if other jobs hold the nodes for this long (default never)")
 	flags.StringVar(&server, "server", "", "run on the rig of the server at `HOST[:PORT]`, in its queue")
 	flags.BoolVar(&detach, "detach", false, "with --server: print the run's number and leave it to go on (see benchctl fetch)")
 	flags.StringVar(&options.Certs, "certs", "", "reach nodes or a server over mutual TLS, with the certificate in `DIR` (see benchctl certs)")

@@ -23,6 +23,9 @@ func (p *Plan) Measure(ctx context.Context, run *kind.Run, seed uint64, begin fu
 			sessions[c] = &kind.Session{Run: run, Step: c.Step, Labels: c.Labels, Random: rand.New(rand.NewPCG(seed, name.Sum64()))}
 		}
 		begin(c, part)
+		if err := patch(ctx, run, c.Device); err != nil {
+			return fmt.Errorf("step %s: %w", c.Step, err)
+		}
 		if err := cmp.Or(c.Measurement.Measure(ctx, sessions[c], part), run.Folder.Flush()); err != nil {
 			return fmt.Errorf("step %s: %w", c.Step, err)
 		}

@@ -20,15 +20,32 @@ func (p *Plan) Parts() iter.Seq2[*Case, kind.Part] {
 }
 
 func (s Step) parts(yield func(*Case, kind.Part) bool) bool {
-	groups := s.rivals()
+	if s.Blocked() {
+		return s.blockParts(yield)
+	}
+	groups, rounds := s.rivals(), s.rounds()
+	for repeat := range s.Repeat {
+		if !turns(groups, kind.Part{Repeat: repeat, Rounds: rounds}, rounds, yield) {
+			return false
+		}
+	}
+	return true
+}
+
+// rounds is by default enough for each device to go first once.
+func (s Step) rounds() int {
 	rounds := s.Rounds
-	if rounds == 0 { // enough for each device to go first once
-		for _, group := range groups {
+	if rounds == 0 {
+		for _, group := range s.rivals() {
 			rounds = max(rounds, len(group))
 		}
 	}
-	for turn := range s.Repeat * rounds {
-		part := kind.Part{Repeat: turn / rounds, Round: turn % rounds, Rounds: rounds}
+	return rounds
+}
+
+// turns yields the rounds of one repeat from part's up to end.
+func turns(groups [][]*Case, part kind.Part, end int, yield func(*Case, kind.Part) bool) bool {
+	for ; part.Round < end; part.Round++ {
 		for _, group := range groups {
 			for i := range group {
 				switch c := group[(i+part.Repeat+part.Round)%len(group)]; {

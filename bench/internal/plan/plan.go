@@ -29,6 +29,9 @@ type Plan struct {
 type Step struct {
 	suite.Step
 	Planned []*Case
+	// Baseline is the path that runs before and after Blocks: the other paths that must be patched.
+	Baseline string
+	Blocks   []string
 }
 
 // Case is a planned case.
@@ -59,6 +62,7 @@ func New(s *suite.Suite, layout rig.Layout) (*Plan, error) {
 			}
 		}
 		if len(planned.Planned) > 0 {
+			planned.findBlocks(layout)
 			p.Steps = append(p.Steps, planned)
 			p.checkRivals(planned)
 		}
