@@ -26,6 +26,7 @@ func commands() []*cobra.Command {
 		runsCommand(),
 		fetchCommand(),
 		cancelCommand(),
+		compareCommand(),
 		certsCommand(),
 		doctorCommand(),
 		importCommand(),

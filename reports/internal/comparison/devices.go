@@ -1,0 +1,122 @@
+package comparison
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
+	"github.com/hilbench/hilbench/reports/internal/forwarding"
+)
+
+// sweep is a device's delay at each size, all else being equal.
+type sweep struct {
+	Subject
+	// passes is how often a sample's frame goes through the device.
+	passes float64
+	first  *pair
+	points []forwarding.Point
+}
+
+// fitDevices says what each device is, where the sides are devices.
+func (c *comparer) fitDevices() {
+	if !strings.EqualFold(c.By, "device") {
+		return
+	}
+	for _, s := range c.sides[1:] {
+		sweeps := c.sweeps(s)
+		if len(sweeps) == 0 {
+			continue
+		}
+		// Three sizes show the fit's error, and a one-way time needs no symmetry.
+		best := slices.MaxFunc(sweeps, func(a, b *sweep) int {
+			return cmp.Or(min(len(a.points), 3)-min(len(b.points), 3), cmp.Compare(b.passes, a.passes), len(a.points)-len(b.points))
+		})
+		c.result.Devices = append(c.result.Devices, best.describe(s.name, c.sides[0].name))
+	}
+}
+
+func (c *comparer) sweeps(s *side) (sweeps []*sweep) {
+	for _, p := range c.pairs {
+		if p.side != s || !p.base.primary() || slices.Contains([]string{"transmit", "period", "width"}, p.base.Metric) {
+			continue
+		}
+		labels := maps.Clone(p.base.Labels)
+		var size float64
+		for key, value := range p.base.Labels {
+			if strings.EqualFold(key, "size") {
+				size, _ = strconv.ParseFloat(strings.TrimSpace(strings.TrimSuffix(value, "B")), 64)
+				delete(labels, key)
+			}
+		}
+		// Under load a delay is mostly queueing, which says nothing of the forwarding.
+		loaded := slices.ContainsFunc(p.base.records[0].settings(), func(l *pb.Label) bool { return strings.HasPrefix(l.GetKey(), "load.") })
+		middle := p.rows[0]
+		if !(size > 0 && size < 1<<30) || loaded || middle.Difference == nil {
+			continue
+		}
+		i := slices.IndexFunc(sweeps, func(w *sweep) bool {
+			return w.Step == p.base.Step && w.Metric == p.base.Metric && maps.Equal(w.Labels, labels)
+		})
+		if i < 0 {
+			i, sweeps = len(sweeps), append(sweeps, &sweep{Subject: Subject{p.base.Step, p.base.Metric, labels}, passes: 1, first: p})
+			if p.base.Metric == "round_trip" {
+				sweeps[i].passes = 2
+			}
+		}
+		sweeps[i].add(size, middle)
+	}
+	return sweeps
+}
+
+func (w *sweep) add(size float64, middle *row) {
+	margin := math.Inf(1)
+	if middle.contrast != nil {
+		difference, _ := middle.contrast.Intervals(risk)
+		margin = (difference.High - difference.Low) / 2
+	}
+	if !slices.ContainsFunc(w.points, func(p forwarding.Point) bool { return p.Bytes == size }) {
+		w.points = append(w.points, forwarding.Point{
+			Bytes: size, BaselineNs: *middle.Baseline / w.passes, AddedNs: *middle.Difference / w.passes, MarginNs: margin / w.passes,
+		})
+	}
+}
+
+func (w *sweep) describe(name, baseline string) Device {
+	device, cable := w.first.candidate.device(name), w.first.base.device(baseline)
+	d := Device{Name: name, Forwarding: forwarding.Unclear, Virtual: device.GetVirtual() || cable.GetVirtual(), From: w.Subject, Sizes: len(w.points)}
+	if len(w.points) < 2 {
+		d.Note = "it was measured at only one size"
+	} else {
+		line := forwarding.Fit(w.points)
+		d.NsPerByte, d.Margin, d.FixedNs = finite(line.NsPerByte), finite(line.Margin), finite(line.FixedNs)
+		found := line.Classify(float64(cmp.Or(device.GetRateBps(), cable.GetRateBps())))
+		switch a, b := device.GetRateBps(), cable.GetRateBps(); {
+		case a > 0 && b > 0 && a != b:
+			d.Note = "its link's rate is not the baseline's, so the slope holds the difference in wire time too"
+		case !d.Virtual:
+			if d.Forwarding, d.Note = found.Forwarding, found.Why; found.RateBps > 0 {
+				d.RateBps = &found.RateBps
+			}
+		}
+	}
+	if d.Virtual {
+		d.Note = "virtual: software has no wire time"
+	} else if d.Note == "" && w.passes > 1 {
+		d.Note = "half of what it adds to a round trip"
+	}
+	return d
+}
+
+// device returns what the group's rig says of a device, or nil.
+func (g *group) device(name string) *pb.Device {
+	for _, d := range g.records[0].run.manifest.GetDevices() {
+		if d.GetName() == name {
+			return d
+		}
+	}
+	return nil
+}

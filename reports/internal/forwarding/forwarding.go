@@ -1,0 +1,123 @@
+// Package forwarding tells how a device forwards frames from how its delay grows with their size.
+//
+// A repeater or a cut-through switch adds the same delay to every frame. A device
+// that stores a frame first adds one byte time for each byte, which gives its port rate.
+package forwarding
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/hilbench/hilbench/internal/units"
+)
+
+// The ways of forwarding.
+const (
+	CutThrough      = "cut-through"
+	StoreAndForward = "store-and-forward"
+	Unclear         = "unclear"
+)
+
+// tolerance is how far from a byte time, or from none, a slope may lie, in byte times.
+const tolerance = 0.25
+
+// Point is the delay at one frame size, for one pass through the device.
+type Point struct {
+	Bytes float64
+	// BaselineNs is the delay without the device, and AddedNs what the device adds.
+	BaselineNs, AddedNs float64
+	// MarginNs is half the 95 % interval of AddedNs, and infinite where there is none.
+	MarginNs float64
+}
+
+// Line is the least-squares line of the added delay against size.
+type Line struct {
+	NsPerByte, FixedNs float64
+	// Margin is half the 95 % interval of NsPerByte, and infinite where there is none.
+	Margin float64
+	// baseline is the slope of the path without the device.
+	baseline float64
+}
+
+// Fit needs points of at least two sizes.
+func Fit(points []Point) Line {
+	var sizes, added, baseline []float64
+	for _, p := range points {
+		sizes, added, baseline = append(sizes, p.Bytes), append(added, p.AddedNs), append(baseline, p.BaselineNs)
+	}
+	var line Line
+	line.FixedNs, line.NsPerByte = stat.LinearRegression(sizes, added, nil, false)
+	_, line.baseline = stat.LinearRegression(sizes, baseline, nil, false)
+
+	mean, variance := stat.MeanVariance(sizes, nil)
+	n := float64(len(points))
+	var residuals, carried float64
+	for _, p := range points {
+		residuals += math.Pow(p.AddedNs-line.FixedNs-line.NsPerByte*p.Bytes, 2)
+		if p.Bytes != mean {
+			carried += math.Pow((p.Bytes-mean)*p.MarginNs, 2)
+		}
+	}
+	// With few sizes the residuals say little, so the points' own margins are carried over.
+	line.Margin = math.Sqrt(carried) / (variance * (n - 1))
+	if n > 2 {
+		standardError := math.Sqrt(residuals / (n - 2) / (variance * (n - 1)))
+		byResiduals := standardError * distuv.StudentsT{Sigma: 1, Nu: n - 2}.Quantile(0.975)
+		if n > 3 {
+			line.Margin = byResiduals
+		} else {
+			line.Margin = min(byResiduals, max(line.Margin, 2*standardError))
+		}
+	}
+	return line
+}
+
+// Finding is what a device is.
+type Finding struct {
+	Forwarding string
+	// RateBps is the port rate of a device that stores and forwards, and otherwise 0.
+	RateBps float64
+	// Why explains an unclear finding.
+	Why string
+}
+
+// Classify judges the line. linkBps is the rate of the link, or 0 where it is unknown.
+func (l Line) Classify(linkBps float64) Finding {
+	if math.IsInf(l.Margin, 0) {
+		return Finding{Forwarding: Unclear, Why: "the slope's error is unknown: measure at three or more sizes"}
+	}
+	rates := []float64{10e6, 100e6, 1e9, 2.5e9, 5e9, 10e9, 25e9, 40e9, 100e9}
+	fastest := math.Inf(1)
+	if linkBps > 0 {
+		rates, fastest = append([]float64{linkBps}, rates...), linkBps
+	}
+	// The path without the device takes at least a byte time for each byte, which bounds the link's rate.
+	for _, rate := range rates {
+		if linkBps == 0 && byteTime(rate) <= 1.1*l.baseline {
+			linkBps, fastest = rate, 10*rate
+		}
+	}
+	slope := l.NsPerByte
+	for _, rate := range rates {
+		if t := byteTime(rate); rate <= fastest && math.Abs(slope-t) <= tolerance*t && l.Margin < slope/2 {
+			return Finding{Forwarding: StoreAndForward, RateBps: rate}
+		}
+	}
+	if linkBps == 0 {
+		return Finding{Forwarding: Unclear, Why: "the link's rate is unknown, and the baseline's delay does not show it"}
+	}
+	t := byteTime(linkBps)
+	if math.Abs(slope) <= tolerance*t && slope+l.Margin < t/2 {
+		return Finding{Forwarding: CutThrough}
+	}
+	why := "the slope is neither near 0 nor near a byte time, %s ns at %s"
+	if l.Margin > tolerance*t {
+		why = "the delays scatter too much to tell 0 from a byte time, %s ns at %s: take more samples, at more sizes"
+	}
+	return Finding{Forwarding: Unclear, Why: fmt.Sprintf(why, units.FormatNumber(t), units.FormatBitRate(linkBps))}
+}
+
+func byteTime(bps float64) float64 { return 8e9 / bps }
