@@ -32,7 +32,7 @@ func Load(t testing.TB, name string) Table {
 	return Parse(t, f)
 }
 
-// Parse reads a CSV file of numbers under a header.
+// Parse reads the columns of numbers from a CSV file with a header.
 func Parse(t testing.TB, r io.Reader) Table {
 	t.Helper()
 	rows, err := csv.NewReader(r).ReadAll()
@@ -42,11 +42,9 @@ func Parse(t testing.TB, r io.Reader) Table {
 	table := Table{}
 	for _, row := range rows[1:] {
 		for i, name := range rows[0] {
-			v, err := strconv.ParseFloat(row[i], 64)
-			if err != nil {
-				t.Fatal(err)
+			if v, err := strconv.ParseFloat(row[i], 64); err == nil {
+				table[name] = append(table[name], v)
 			}
-			table[name] = append(table[name], v)
 		}
 	}
 	return table

@@ -9,6 +9,9 @@ import (
 // at its end. Without it, a ripple that ends inside the band would look settled.
 const settledShare = 0.1
 
+// roundingError is the overshoot that arithmetic alone can give.
+const roundingError = 1e-12
+
 // edge follows the response to one jump of the set-point. It works on progress:
 // 0 is where the jump began, and 1 the new set-point. Instants between samples
 // are interpolated, in seconds since the jump.
@@ -56,16 +59,21 @@ func (e *edge) figures() (f Figures) {
 		f.withoutEdge("the signal began at its set-point, so there was no step")
 		return f
 	}
-	f.Overshoot.Value = max(e.peak-1, 0)
+	if e.peak-1 > roundingError {
+		f.Overshoot.Value = e.peak - 1
+	}
 	f.Rise, f.Reach, f.Settling = Value{Value: e.crossed[1] - e.crossed[0]}, Value{Value: e.crossed[2]}, Value{Value: e.entered}
 	if e.crossings < 2 {
-		f.Rise = Value{Missing: "the signal never got to 90 % of the step"}
+		f.Rise = Value{Missing: "the signal never got to 90 % of the step", Exceeds: e.time - e.crossed[0]}
 	}
 	if e.crossings < 3 {
-		f.Reach = Value{Missing: "the signal never got to the set-point"}
+		f.Reach = Value{Missing: "the signal never got to the set-point", Exceeds: e.time}
 	}
 	if !e.inBand(e.progress) || e.entered > (1-settledShare)*e.time {
-		f.Settling = Value{Missing: "the signal did not settle"}
+		f.Settling = Value{Missing: "the signal did not settle", Exceeds: e.time}
+		if e.inBand(e.progress) {
+			f.Settling.Exceeds = e.entered
+		}
 	}
 	return f
 }

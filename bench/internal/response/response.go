@@ -13,6 +13,8 @@ import (
 type Value struct {
 	Value   float64
 	Missing string
+	// Exceeds is, of a time that is missing, how long the signal had and did not make it in.
+	Exceeds float64
 }
 
 // Figures describe a response. Times are in seconds. Of a square wave, the first

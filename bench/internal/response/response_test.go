@@ -34,7 +34,7 @@ func polyline(points ...[2]float64) func(float64) float64 {
 func TestFigures(t *testing.T) {
 	is := func(v float64) Value { return Value{Value: v} }
 	noStep := Value{Missing: "the set-point has no step"}
-	neverThere := Value{Missing: "the signal never got to the set-point"}
+	neverThere := Value{Missing: "the signal never got to the set-point", Exceeds: 10}
 	for name, c := range map[string]struct {
 		setpoint plants.Setpoint
 		y        func(t float64) float64
@@ -56,8 +56,8 @@ func TestFigures(t *testing.T) {
 		"stuck": {
 			plants.Setpoint{Amplitude: 1}, func(float64) float64 { return 0 },
 			Figures{
-				Rise: Value{Missing: "the signal never got to 90 % of the step"}, Reach: neverThere,
-				Settling: Value{Missing: "the signal did not settle"}, IAE: 10, ISE: 10, FinalError: 1,
+				Rise: Value{Missing: "the signal never got to 90 % of the step", Exceeds: 10}, Reach: neverThere,
+				Settling: Value{Missing: "the signal did not settle", Exceeds: 10}, IAE: 10, ISE: 10, FinalError: 1,
 			},
 		},
 		"sine": {

@@ -1284,9 +1284,13 @@ func (x *Tally) GetUncertaintyNs() int64 {
 type Warning struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Empty where it concerns the whole run.
-	Step          string `protobuf:"bytes,1,opt,name=step,proto3" json:"step,omitempty"`
-	Text          string `protobuf:"bytes,2,opt,name=text,proto3" json:"text,omitempty"`
-	Effect        Effect `protobuf:"varint,3,opt,name=effect,proto3,enum=hilbench.v1.Effect" json:"effect,omitempty"`
+	Step   string `protobuf:"bytes,1,opt,name=step,proto3" json:"step,omitempty"`
+	Text   string `protobuf:"bytes,2,opt,name=text,proto3" json:"text,omitempty"`
+	Effect Effect `protobuf:"varint,3,opt,name=effect,proto3,enum=hilbench.v1.Effect" json:"effect,omitempty"`
+	// Metrics and figures that the bench's own fault has spoilt in the step's case
+	// with these labels. A limit on them is inconclusive, be it met or broken.
+	Spoils        []string `protobuf:"bytes,30,rep,name=spoils,proto3" json:"spoils,omitempty"`
+	Labels        []*Label `protobuf:"bytes,31,rep,name=labels,proto3" json:"labels,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1340,6 +1344,20 @@ func (x *Warning) GetEffect() Effect {
 		return x.Effect
 	}
 	return Effect_EFFECT_UNSPECIFIED
+}
+
+func (x *Warning) GetSpoils() []string {
+	if x != nil {
+		return x.Spoils
+	}
+	return nil
+}
+
+func (x *Warning) GetLabels() []*Label {
+	if x != nil {
+		return x.Labels
+	}
+	return nil
 }
 
 // RoundSetup records how a round was really run.
@@ -1519,7 +1537,10 @@ type Figure struct {
 	Uncertainty *float64 `protobuf:"fixed64,7,opt,name=uncertainty,proto3,oneof" json:"uncertainty,omitempty"`
 	Note        string   `protobuf:"bytes,8,opt,name=note,proto3" json:"note,omitempty"`
 	// The truth is at least the value: the bench could not look further.
-	LowerBound    bool `protobuf:"varint,20,opt,name=lower_bound,json=lowerBound,proto3" json:"lower_bound,omitempty"`
+	LowerBound bool `protobuf:"varint,20,opt,name=lower_bound,json=lowerBound,proto3" json:"lower_bound,omitempty"`
+	// Of a figure without a value: what it is known to be above, as a time that
+	// did not come within the run is. It breaks any upper limit up to this.
+	Exceeds       *float64 `protobuf:"fixed64,30,opt,name=exceeds,proto3,oneof" json:"exceeds,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1615,6 +1636,13 @@ func (x *Figure) GetLowerBound() bool {
 		return x.LowerBound
 	}
 	return false
+}
+
+func (x *Figure) GetExceeds() float64 {
+	if x != nil && x.Exceeds != nil {
+		return *x.Exceeds
+	}
+	return 0
 }
 
 // Trace declares signals that are sampled together, such as a plant's.
@@ -2051,11 +2079,13 @@ const file_hilbench_v1_run_proto_rawDesc = "" +
 	"\askipped\x18\x03 \x01(\x04R\askipped\x12\"\n" +
 	"\rlost_in_bench\x18\x04 \x01(\x04R\vlostInBench\x12*\n" +
 	"\x0euncertainty_ns\x18\x05 \x01(\x03H\x00R\runcertaintyNs\x88\x01\x01B\x11\n" +
-	"\x0f_uncertainty_ns\"^\n" +
+	"\x0f_uncertainty_ns\"\xa2\x01\n" +
 	"\aWarning\x12\x12\n" +
 	"\x04step\x18\x01 \x01(\tR\x04step\x12\x12\n" +
 	"\x04text\x18\x02 \x01(\tR\x04text\x12+\n" +
-	"\x06effect\x18\x03 \x01(\x0e2\x13.hilbench.v1.EffectR\x06effect\"\xc3\x01\n" +
+	"\x06effect\x18\x03 \x01(\x0e2\x13.hilbench.v1.EffectR\x06effect\x12\x16\n" +
+	"\x06spoils\x18\x1e \x03(\tR\x06spoils\x12*\n" +
+	"\x06labels\x18\x1f \x03(\v2\x12.hilbench.v1.LabelR\x06labels\"\xc3\x01\n" +
 	"\n" +
 	"RoundSetup\x12\x12\n" +
 	"\x04step\x18\x01 \x01(\tR\x04step\x12*\n" +
@@ -2071,7 +2101,7 @@ const file_hilbench_v1_run_proto_rawDesc = "" +
 	"scheduling\x18\x03 \x01(\v2\x17.hilbench.v1.SchedulingR\n" +
 	"scheduling\x12\x1c\n" +
 	"\tinterface\x18\x04 \x01(\tR\tinterface\x12,\n" +
-	"\adetails\x18\x05 \x03(\v2\x12.hilbench.v1.LabelR\adetails\"\xac\x02\n" +
+	"\adetails\x18\x05 \x03(\v2\x12.hilbench.v1.LabelR\adetails\"\xd7\x02\n" +
 	"\x06Figure\x12\x12\n" +
 	"\x04step\x18\x01 \x01(\tR\x04step\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12*\n" +
@@ -2082,9 +2112,12 @@ const file_hilbench_v1_run_proto_rawDesc = "" +
 	"\vuncertainty\x18\a \x01(\x01H\x01R\vuncertainty\x88\x01\x01\x12\x12\n" +
 	"\x04note\x18\b \x01(\tR\x04note\x12\x1f\n" +
 	"\vlower_bound\x18\x14 \x01(\bR\n" +
-	"lowerBoundB\b\n" +
+	"lowerBound\x12\x1d\n" +
+	"\aexceeds\x18\x1e \x01(\x01H\x02R\aexceeds\x88\x01\x01B\b\n" +
 	"\x06_valueB\x0e\n" +
-	"\f_uncertainty\"\x9e\x01\n" +
+	"\f_uncertaintyB\n" +
+	"\n" +
+	"\b_exceeds\"\x9e\x01\n" +
 	"\x05Trace\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\rR\x02id\x12\x12\n" +
 	"\x04step\x18\x02 \x01(\tR\x04step\x12*\n" +
@@ -2212,20 +2245,21 @@ var file_hilbench_v1_run_proto_depIdxs = []int32{
 	5,  // 20: hilbench.v1.Series.labels:type_name -> hilbench.v1.Label
 	13, // 21: hilbench.v1.Batch.columns:type_name -> hilbench.v1.Column
 	2,  // 22: hilbench.v1.Warning.effect:type_name -> hilbench.v1.Effect
-	5,  // 23: hilbench.v1.RoundSetup.labels:type_name -> hilbench.v1.Label
-	17, // 24: hilbench.v1.RoundSetup.roles:type_name -> hilbench.v1.RoleSetup
-	26, // 25: hilbench.v1.RoleSetup.scheduling:type_name -> hilbench.v1.Scheduling
-	5,  // 26: hilbench.v1.RoleSetup.details:type_name -> hilbench.v1.Label
-	5,  // 27: hilbench.v1.Figure.labels:type_name -> hilbench.v1.Label
-	0,  // 28: hilbench.v1.Figure.unit:type_name -> hilbench.v1.Unit
-	5,  // 29: hilbench.v1.Trace.labels:type_name -> hilbench.v1.Label
-	20, // 30: hilbench.v1.Trace.signals:type_name -> hilbench.v1.Signal
-	3,  // 31: hilbench.v1.End.ending:type_name -> hilbench.v1.Ending
-	32, // [32:32] is the sub-list for method output_type
-	32, // [32:32] is the sub-list for method input_type
-	32, // [32:32] is the sub-list for extension type_name
-	32, // [32:32] is the sub-list for extension extendee
-	0,  // [0:32] is the sub-list for field type_name
+	5,  // 23: hilbench.v1.Warning.labels:type_name -> hilbench.v1.Label
+	5,  // 24: hilbench.v1.RoundSetup.labels:type_name -> hilbench.v1.Label
+	17, // 25: hilbench.v1.RoundSetup.roles:type_name -> hilbench.v1.RoleSetup
+	26, // 26: hilbench.v1.RoleSetup.scheduling:type_name -> hilbench.v1.Scheduling
+	5,  // 27: hilbench.v1.RoleSetup.details:type_name -> hilbench.v1.Label
+	5,  // 28: hilbench.v1.Figure.labels:type_name -> hilbench.v1.Label
+	0,  // 29: hilbench.v1.Figure.unit:type_name -> hilbench.v1.Unit
+	5,  // 30: hilbench.v1.Trace.labels:type_name -> hilbench.v1.Label
+	20, // 31: hilbench.v1.Trace.signals:type_name -> hilbench.v1.Signal
+	3,  // 32: hilbench.v1.End.ending:type_name -> hilbench.v1.Ending
+	33, // [33:33] is the sub-list for method output_type
+	33, // [33:33] is the sub-list for method input_type
+	33, // [33:33] is the sub-list for extension type_name
+	33, // [33:33] is the sub-list for extension extendee
+	0,  // [0:33] is the sub-list for field type_name
 }
 
 func init() { file_hilbench_v1_run_proto_init() }

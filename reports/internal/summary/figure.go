@@ -46,6 +46,8 @@ type Figure struct {
 	// Repeats has each repeat's value, or nil where it has none.
 	Repeats []*float64 `json:"repeats"`
 	Note    string     `json:"note,omitempty"`
+	// Exceeds is what a repeat without a value is known to be above.
+	Exceeds *float64 `json:"exceeds,omitempty"`
 	// LowerBound says that the truth is at least the value, in one repeat or more.
 	LowerBound bool `json:"lower_bound,omitempty"`
 
@@ -76,6 +78,9 @@ func (f *Figure) add(repeat *pb.Figure) {
 	if u := math.Abs(repeat.GetUncertainty()); repeat.Uncertainty != nil && finite(u) && (f.Uncertainty == nil || u > *f.Uncertainty) {
 		f.Uncertainty = &u
 	}
+	if e := repeat.GetExceeds(); value == nil && repeat.Exceeds != nil && finite(e) && (f.Exceeds == nil || e > *f.Exceeds) {
+		f.Exceeds = &e
+	}
 	f.Repeats = append(f.Repeats, value)
 	switch {
 	case len(f.Repeats) == 1:
@@ -103,6 +108,10 @@ func (f *Figure) Range() (low, high float64, ok bool) {
 func (f *Figure) check(l *pb.Limit, complete bool) Check {
 	check := newCheck(f.Step, l)
 	check.Labels, check.Reason = f.Labels, f.Note
+	if f.Exceeds != nil && !l.GetAtLeast() && *f.Exceeds >= l.GetBound() {
+		check.Verdict = Fail
+		return check
+	}
 	low, worst, ok := f.Range()
 	if !ok {
 		return check

@@ -26,6 +26,8 @@ type reading struct {
 	roles     map[Role]bool
 	stepRoles map[string]int
 	end       *pb.End
+	// spoiling holds the warnings that spoil results.
+	spoiling []*pb.Warning
 }
 
 // Of summarizes a run. It goes over the log a few times, and keeps no samples.

@@ -24,6 +24,17 @@ func (r *reading) storedWarning(w *pb.Warning) {
 		text = w.GetStep() + ": " + text
 	}
 	r.warn(text, effect)
+	if len(w.GetSpoils()) > 0 {
+		r.spoiling = append(r.spoiling, w)
+	}
+}
+
+// spoilt reports whether the bench's own fault is in what c checks.
+func (r *reading) spoilt(c Check) bool {
+	return slices.ContainsFunc(r.spoiling, func(w *pb.Warning) bool {
+		differs := func(l *pb.Label) bool { return c.Labels[l.GetKey()] != l.GetValue() }
+		return w.GetStep() == c.Step && slices.Contains(w.GetSpoils(), c.Metric+c.Figure) && !slices.ContainsFunc(w.GetLabels(), differs)
+	})
 }
 
 func (r *reading) warn(text string, effect Verdict) {
@@ -57,7 +68,11 @@ func (r *reading) conclude(damage runfolder.Damage) {
 			r.Limits = append(r.Limits, r.checkLimit(step.GetName(), l)...)
 		}
 	}
-	for _, check := range r.Limits {
+	for i := range r.Limits {
+		check := &r.Limits[i]
+		if r.spoilt(*check) {
+			check.Verdict, check.Reason = Inconclusive, "the bench spoilt this result: see the warning"
+		}
 		r.Verdict = worse(r.Verdict, check.Verdict)
 	}
 }

@@ -4,6 +4,7 @@ package control
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"strings"
 
@@ -83,17 +84,27 @@ func (r results) figure(name string, v response.Value) {
 	}
 	if f.GetNote() == "" {
 		f.Value = &v.Value
+	} else if v.Exceeds > 0 {
+		f.Exceeds = &v.Exceeds
 	}
 	r.Folder.Figure(f)
 }
 
 func (r results) number(name string, v float64) { r.figure(name, response.Value{Value: v}) }
 
-// warnf names the case, since the cases of a step can fare differently.
+// warnf names the case, since the cases of a step can fare differently. What
+// makes a case inconclusive is the bench's fault, so no limit on the loop may fail for it.
 func (r results) warnf(effect pb.Effect, format string, args ...any) {
 	var labels []string
 	for _, label := range r.Labels {
 		labels = append(labels, label.GetKey()+"="+label.GetValue())
 	}
-	r.Warnf(effect, "%s: "+format, append([]any{strings.Join(labels, " ")}, args...)...)
+	warning := &pb.Warning{Step: r.Step, Effect: effect, Text: strings.Join(labels, " ") + ": " + fmt.Sprintf(format, args...)}
+	if effect == pb.Effect_EFFECT_INCONCLUSIVE {
+		warning.Labels, warning.Spoils = r.Labels, []string{
+			metricSensorToActuator, metricActuationJitter, metricLoopDelay, metricStateAge, figureOvershoot, figureRise, figureReach,
+			figureSettling, figureIAE, figureISE, figureFinalError, figureDistance, figureMissed, figureStale,
+		}
+	}
+	r.Warn(warning)
 }

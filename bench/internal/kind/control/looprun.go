@@ -163,7 +163,7 @@ func (r *loopRun) storeResponse() {
 		distance.Missing = "the reference is unstable"
 	}
 	inNs := func(v response.Value) response.Value {
-		v.Value = math.Round(v.Value * float64(units.Second))
+		v.Value, v.Exceeds = math.Round(v.Value*float64(units.Second)), math.Round(v.Exceeds*float64(units.Second))
 		return v
 	}
 	for _, figure := range []struct {
@@ -175,7 +175,7 @@ func (r *loopRun) storeResponse() {
 		{figureFinalError, response.Value{Value: f.FinalError}}, {figureDistance, distance},
 	} {
 		if r.rows.whole < r.rows.count {
-			figure.value.Missing = "the response is incomplete"
+			figure.value = response.Value{Missing: "the response is incomplete"}
 		}
 		r.out.figure(figure.name, figure.value)
 	}
