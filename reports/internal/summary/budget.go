@@ -1,6 +1,7 @@
 package summary
 
 import (
+	"slices"
 	"strconv"
 
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
@@ -15,7 +16,7 @@ type Budget struct {
 	Step     string `json:"step"`
 	Labels   Labels `json:"labels"`
 	OneWayNs int64  `json:"one_way_ns"`
-	// SendingNICNs and ReceivingNICNs need a transmit series that ends when the frame has gone.
+	// SendingNICNs and ReceivingNICNs need a transmit series with hardware stamps.
 	SendingNICNs   *float64 `json:"sending_nic_ns,omitempty"`
 	ReceivingNICNs *float64 `json:"receiving_nic_ns,omitempty"`
 	// BothNICsNs takes their place otherwise. It includes the hosts' software,
@@ -29,64 +30,91 @@ type Budget struct {
 	ProbeNs *float64 `json:"probe_ns,omitempty"`
 }
 
+// preambleBytes go on the wire before a frame.
+const preambleBytes = 8
+
+// budgeting looks across a run for the series that a budget needs.
+type budgeting struct {
+	byMetric map[string][]*Series
+	// settings has the effective parameters of each case, by step and labels.
+	settings map[string]Labels
+	cable    *pb.Device
+}
+
 // budgets splits every one_way series that has a cable to be compared with.
 func budgets(s *Summary) []Budget {
-	index := seriesIndex{}
+	b := budgeting{byMetric: map[string][]*Series{}, settings: map[string]Labels{}}
 	for _, series := range s.Series {
-		if series.Statistics != nil {
-			index[series.Metric] = append(index[series.Metric], series)
+		// A median of values that are only bounds cannot be split.
+		if series.Statistics != nil && series.UpperBounds+series.LowerBounds <= series.Count/100 {
+			b.byMetric[series.Metric] = append(b.byMetric[series.Metric], series)
 		}
 	}
-	devices := map[string]*pb.Device{}
 	for _, d := range s.Manifest.GetDevices() {
-		devices[d.GetName()] = d
+		if d.GetName() == baselineDevice {
+			b.cable = d
+		}
+	}
+	for _, step := range s.Manifest.GetSteps() {
+		for _, c := range step.GetCases() {
+			key := step.GetName() + mergeLabels(s.Manifest.GetLabels(), c.GetLabels()).identity()
+			b.settings[key] = mergeLabels(slices.DeleteFunc(slices.Clone(c.GetSettings()), isAside))
+		}
 	}
 	cables := map[string][]*Series{}
-	for _, series := range index["one_way"] {
+	for _, series := range b.byMetric["one_way"] {
 		if series.Labels["device"] == baselineDevice {
-			key := series.Method + series.Labels.Without("device").identity()
-			cables[key] = append(cables[key], series)
+			cables[b.conditions(series)] = append(cables[b.conditions(series)], series)
 		}
 	}
 	var all []Budget
-	for _, series := range index["one_way"] {
-		cable := preferStep(cables[series.Method+series.Labels.Without("device").identity()], series.Step)
+	for _, series := range b.byMetric["one_way"] {
+		cable := preferStep(cables[b.conditions(series)], series.Step)
 		size, err := strconv.Atoi(series.Labels["size"])
-		if cable == nil || err != nil || series.UpperBounds+series.LowerBounds+cable.UpperBounds+cable.LowerBounds > series.Count/100 {
-			continue
+		// From one hardware stamp to another there is neither NIC nor a frame's time on the wire.
+		if cable != nil && err == nil && b.stamps(series) != "hardware" {
+			all = append(all, b.split(series, cable, size))
 		}
-		all = append(all, index.split(series, cable, wireTime(devices[baselineDevice], size)))
 	}
 	return all
 }
 
-// seriesIndex holds the series that have statistics, by metric.
-type seriesIndex map[string][]*Series
-
-func (index seriesIndex) split(series, cable *Series, wire *float64) Budget {
-	b := Budget{
-		Step: series.Step, Labels: series.Labels, OneWayNs: series.P50Ns,
-		WireNs: wire, DeviceNs: float64(series.P50Ns) - float64(cable.P50Ns),
-	}
-	wireNs, _ := optional(wire)
-	// A software stamp comes before the NIC has the frame, so only a model or the NIC can say when it had gone.
-	if t := index.partner("transmit", cable); t != nil && wire != nil && frameGone(t) {
-		sending := float64(t.P50Ns) - wireNs
-		if t.Method == "hardware-stamps" {
-			sending = float64(t.P50Ns) // The NIC stamps a frame as it starts on the wire.
-		}
-		b.SendingNICNs, b.ReceivingNICNs = &sending, new(float64(cable.P50Ns)-wireNs-sending)
-	} else {
-		b.BothNICsNs = new(float64(cable.P50Ns) - wireNs)
-	}
-	if probe := index.partner("probe_one_way", series); probe != nil && (series.Method == "probe" || series.Method == "simulated") {
-		b.ProbeNs = new(float64(probe.P50Ns))
-	}
-	return b
+// isAside reports whether two cases can differ in a setting and still be compared.
+func isAside(setting *pb.Label) bool {
+	return slices.Contains([]string{"device", "count", "duration", "warmup", "timeout"}, setting.GetKey())
 }
 
-func frameGone(transmit *Series) bool {
-	return transmit.Method == "hardware-stamps" || transmit.Method == "simulated"
+// conditions is the same for series that differ only in their device.
+func (b budgeting) conditions(s *Series) string {
+	return s.Method + s.Labels.Without("device").identity() + b.settings[s.Step+s.Labels.identity()].identity()
+}
+
+// stamps returns where a series' frames were stamped: user, kernel, hardware, or "" if that is not known.
+func (b budgeting) stamps(s *Series) string { return b.settings[s.Step+s.Labels.identity()]["stamps"] }
+
+func (b budgeting) split(series, cable *Series, size int) Budget {
+	budget := Budget{
+		Step: series.Step, Labels: series.Labels, OneWayNs: series.P50Ns,
+		WireNs: wireTime(b.cable, size), DeviceNs: float64(series.P50Ns) - float64(cable.P50Ns),
+	}
+	wire, known := optional(budget.WireNs)
+	nics := float64(cable.P50Ns) - wire
+	// A kernel's stamp comes before the NIC has the frame, and so cannot tell the two NICs apart.
+	transmit := b.partner("transmit", cable, func(t *Series) bool { return b.stamps(t) == "hardware" })
+	if transmit != nil && known && b.stamps(series) == "user" {
+		sending := float64(transmit.P50Ns)
+		if transmit.Method == "simulated" {
+			sending += *wireTime(b.cable, preambleBytes) // The model stamps before the preamble, and a NIC after it.
+		}
+		budget.SendingNICNs, budget.ReceivingNICNs = &sending, new(nics-sending)
+	} else {
+		budget.BothNICsNs = &nics
+	}
+	byProbe := series.Method == "probe" || b.settings[series.Step+series.Labels.identity()]["method"] == "probe"
+	if probe := b.partner("probe_one_way", series, func(*Series) bool { return byProbe }); probe != nil {
+		budget.ProbeNs = new(float64(probe.P50Ns))
+	}
+	return budget
 }
 
 func wireTime(device *pb.Device, size int) *float64 {
@@ -99,17 +127,19 @@ func wireTime(device *pb.Device, size int) *float64 {
 	return nil
 }
 
-// partner finds the one series of a metric whose labels do not contradict those of s.
-func (index seriesIndex) partner(metric string, s *Series) *Series {
+// partner finds the one suitable series of a metric whose labels do not contradict those of s.
+func (b budgeting) partner(metric string, s *Series, suits func(*Series) bool) *Series {
 	var matches []*Series
 candidates:
-	for _, candidate := range index[metric] {
+	for _, candidate := range b.byMetric[metric] {
 		for key, value := range candidate.Labels {
-			if own, ok := s.Labels[key]; ok && own != value {
+			if own, ok := s.Labels[key]; ok && own != value && key != "stamps" {
 				continue candidates
 			}
 		}
-		matches = append(matches, candidate)
+		if suits(candidate) {
+			matches = append(matches, candidate)
+		}
 	}
 	return preferStep(matches, s.Step)
 }

@@ -12,7 +12,8 @@ import (
 	"github.com/hilbench/hilbench/reports/internal/summary"
 )
 
-// GroupScale returns the unit for a group's times, by the least of its medians.
+// GroupScale returns the unit for a group's times, by the least of its
+// medians, with the decimals to tell each series' minimum from its maximum.
 func GroupScale(g *summary.Group) Scale {
 	least := math.Inf(1)
 	for _, s := range g.Measured() {
@@ -30,7 +31,13 @@ func GroupScale(g *summary.Group) Scale {
 			least = max(least, 1000) // A long tail is hard to read in nanoseconds.
 		}
 	}
-	return ScaleFor(least)
+	scale := ScaleFor(least)
+	for _, s := range g.Measured() {
+		if s.JitterNs > 0 {
+			scale.Decimals = max(scale.Decimals, 1-int(math.Floor(math.Log10(float64(s.JitterNs)/scale.Ns))))
+		}
+	}
+	return scale
 }
 
 // Caption says what a group is: its metric, its method, and the labels that are not the whole run's.

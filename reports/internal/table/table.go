@@ -56,19 +56,21 @@ const (
 type Scale struct {
 	Name string
 	Ns   float64
+	// Decimals is the least number of decimals, as far as there are nanoseconds to show.
+	Decimals int
 }
 
 // ScaleFor returns the unit in which a typical value reads best.
 func ScaleFor(ns float64) Scale {
 	switch ns = math.Abs(ns); {
 	case ns >= 1e10:
-		return Scale{"s", 1e9}
+		return Scale{Name: "s", Ns: 1e9}
 	case ns >= 1e7:
-		return Scale{"ms", 1e6}
+		return Scale{Name: "ms", Ns: 1e6}
 	case ns >= 1e3:
-		return Scale{"µs", 1e3}
+		return Scale{Name: "µs", Ns: 1e3}
 	}
-	return Scale{"ns", 1}
+	return Scale{Name: "ns", Ns: 1}
 }
 
 // Format prints nanoseconds in this unit: to four digits, or to the nanosecond
@@ -78,7 +80,7 @@ func (s Scale) Format(ns float64) string {
 	if v == 0 {
 		return "0"
 	}
-	decimals := min(max(3-int(math.Floor(math.Log10(math.Abs(v)*1.00005))), 0), int(math.Round(math.Log10(s.Ns))))
+	decimals := min(max(3-int(math.Floor(math.Log10(math.Abs(v)*1.00005))), s.Decimals), int(math.Round(math.Log10(s.Ns))))
 	if math.Abs(ns) < 10 && ns != math.Trunc(ns) {
 		decimals += 2
 	}
@@ -90,8 +92,8 @@ func Tick(ns float64) string {
 	if ns == 0 {
 		return "0"
 	}
-	scale := Scale{"ns", 1}
-	for _, larger := range []Scale{{"µs", 1e3}, {"ms", 1e6}, {"s", 1e9}} {
+	scale := Scale{Name: "ns", Ns: 1}
+	for _, larger := range []Scale{{Name: "µs", Ns: 1e3}, {Name: "ms", Ns: 1e6}, {Name: "s", Ns: 1e9}} {
 		if math.Abs(ns) >= larger.Ns {
 			scale = larger
 		}

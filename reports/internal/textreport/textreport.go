@@ -153,16 +153,20 @@ func (r *report) group(whole *summary.Group) {
 	r.histograms(&g, few && g.Primary)
 }
 
-// trim drops the far percentiles that no series has the samples for, and then,
-// unless the series are few, the least telling columns until the table fits.
+// trim drops the far percentiles that no series has the samples for, and then the
+// least telling columns until the table fits. Where series are few, it may go on below instead.
 func (r *report) trim(t *table.Table, g *summary.Group, few bool) {
 	for _, name := range []string{"p99.999", "p99.99"} {
 		if !slices.ContainsFunc(g.Measured(), func(s *summary.Series) bool { return !slices.Contains(s.Thin, name) }) {
 			t.Drop(name)
 		}
 	}
-	for _, name := range []string{"pdv", "ipdv", "p90", "p99.999", "p99.99", "stddev", "mean"} {
-		if !few && !r.fits(t) {
+	spare := []string{"p90", "pdv", "ipdv", "p99.999", "p99.99", "stddev", "mean"}
+	if few {
+		spare = spare[:2]
+	}
+	for _, name := range spare {
+		if !r.fits(t) {
 			t.Drop(name)
 			r.shortened = true
 		}
