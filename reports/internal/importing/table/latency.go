@@ -37,6 +37,8 @@ type latencies struct {
 	value, time    int
 	unit, timeUnit *source.Unit
 	labels         []int
+	// flags is the column of that name in benchctl's own CSV, or -1.
+	flags int
 
 	// bySpelling finds a row's series quickly; byLabels joins the spellings of one.
 	bySpelling, byLabels map[string]*source.Table
@@ -141,8 +143,13 @@ func (l *latencies) chooseLabels(o source.Options) error {
 		}
 		l.labels = append(l.labels, i)
 	}
+	l.flags = -1
+	if l.Columns[l.value].Header == "value_ns" {
+		l.flags = slices.IndexFunc(l.Columns, func(c Column) bool { return c.Header == "flags" })
+	}
 	for i, c := range l.Columns {
 		switch {
+		case l.flags >= 0 && c.is("flags", "method", "repeat", "round"):
 		case len(o.LabelColumns) > 0, i == l.value, i == l.time, c.IsTime(), c.isIndex(), !l.HasHeader:
 		case c.varies || c.Numeric && c.isLatency() && slices.Contains(l.LatencyColumns(), i):
 			l.out.Warn("column %q seems to be a measurement, so it is not made a label (see --label-columns)", c.Header)
@@ -166,6 +173,8 @@ func (l *latencies) chooseLabels(o source.Options) error {
 
 func (l *latencies) sample() (runfolder.Sample, error) {
 	switch cell := l.cells[l.value]; {
+	case len(cell) == 0 && l.flags >= 0 && isLost(l.cells[l.flags]):
+		return runfolder.Sample{Flags: runfolder.Lost}, nil
 	case IsBlank(cell):
 		return runfolder.Sample{Flags: runfolder.MissingStamp}, nil
 	case !isDigit(cell[0]) && isLost(cell):
