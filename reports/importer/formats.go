@@ -70,7 +70,7 @@ func (j *job) readTable(in *source.Input) error {
 	o := j.reading
 	t, err := table.Open(in, o, j.out)
 	if errors.Is(err, table.ErrNotTable) {
-		return fmt.Errorf("%w, and no other format that can be imported (see benchctl import --help)", err)
+		return fmt.Errorf("%w, and in no other format that can be imported (see benchctl import --help)", err)
 	} else if err != nil {
 		return err
 	}

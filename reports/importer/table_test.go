@@ -11,16 +11,17 @@ import (
 func TestTablesAsPeopleSaveThem(t *testing.T) {
 	var cases []importCase
 	for name, file := range map[string]string{
-		"clean":           "device,size,latency_us\nhub,64,23.6\nhub,1500,1200.75\nhub,64,24\n",
-		"Windows":         "Device,Size (bytes),Latency [\xb5s]\r\nhub,64,23.6\r\nhub,1500,1200.75\r\nhub,64,24",
-		"German":          "\ufeffsep=;\ndevice;size;latency (μs)\nhub;64;23,6\nhub;1.500;1.200,75\nhub;64;24\n",
-		"quoted":          "\"device\",\"size\",\"latency_us\"\n\"hub\",\"64\",\"23,6\"\n\"hub\",\"1 500\",\"1 200,75\"\n\"hub\",\"64\",\"24\"\n",
-		"title and units": "Latency, lab 3\t\t\n\ndevice\tsize\tlatency\n\tbytes\t[us]\nhub\t64\t23.6\n\t\t\nhub\t1500\t1200.75\nhub\t64\t24\n",
-		"stray spaces":    " DEVICE , SIZE , LATENCY_US ,\n hub , 64 , 23.6 ,\n\n hub\u00a0, 1500 , 1200.75 ,\n HUB , 64 , 24 ,\n",
-		"aligned":         "# device size latency (ms)\nhub    64    0.0236\nhub  1500  1.20075\n# a remark\nhub    64    2.4e-2\n",
-		"units in cells":  "device,size,latency\nhub,64,23.6 µs\nhub,1500,1.20075ms\nhub,64,24000 ns\n",
-		"pandas":          ",timestamp,device,size,latencyUs\n0,2026-01-01 00:00:00,hub,64.0,23.6\n1,2026-01-01 00:00:01,hub,1500.0,1200.75\n2,2026-01-01 00:00:02,hub,64.0,24\n",
-		"joined":          "device,size,latency_us\nhub,64,23.6\n\ufeffdevice,size,latency_us\nhub,1500,1200.75\nhub,64,24\n",
+		"clean":            "device,size,latency_us\nhub,64,23.6\nhub,1500,1200.75\nhub,64,24\n",
+		"Windows":          "Device,Size (bytes),Latency [\xb5s]\r\nhub,64,23.6\r\nhub,1500,1200.75\r\nhub,64,24",
+		"German":           "\ufeffsep=;\ndevice;size;latency (μs)\nhub;64;23,6\nhub;1.500;1.200,75\nhub;64;24\n",
+		"quoted":           "\"device\",\"size\",\"latency_us\"\n\"hub\",\"64\",\"23,6\"\n\"hub\",\"1 500\",\"1 200,75\"\n\"hub\",\"64\",\"24\"\n",
+		"title and units":  "Latency, lab 3\t\t\n\ndevice\tsize\tlatency\n\tbytes\t[us]\nhub\t64\t23.6\n\t\t\nhub\t1500\t1200.75\nhub\t64\t24\n",
+		"stray spaces":     " DEVICE , SIZE , LATENCY_US ,\n hub , 64 , 23.6 ,\n\n hub\u00a0, 1500 , 1200.75 ,\n HUB , 64 , 24 ,\n",
+		"aligned":          "# device size latency (ms)\nhub    64    0.0236\nhub  1500  1.20075\n# a remark\nhub    64    2.4e-2\n",
+		"units in cells":   "device,size,latency\nhub,64,23.6 µs\nhub,1500,1.20075ms\nhub,64,24000 ns\n",
+		"pandas":           ",timestamp,device,size,latencyUs\n0,2026-01-01 00:00:00,hub,64.0,23.6\n1,2026-01-01 00:00:01,hub,1500.0,1200.75\n2,2026-01-01 00:00:02,hub,64.0,24\n",
+		"dashes for units": "device,size,latency_us\n,-,-\nhub,64,23.6\nhub,1500,1200.75\nhub,64,24\n",
+		"joined":           "device,size,latency_us\nhub,64,23.6\n\ufeffdevice,size,latency_us\nhub,1500,1200.75\nhub,64,24\n",
 	} {
 		cases = append(cases, importCase{name: name, file: file, want: "device=hub size=64 23600 24000 | device=hub size=1500 1200750"})
 	}
@@ -58,6 +59,7 @@ func TestTables(t *testing.T) {
 		{name: "open quote", file: "note,latency_ns\n\"a,1\nb,2\n", refusal: "a:2: a quote is not closed"},
 		{name: "no value", file: "seq,latency_ns\n1,5\n2,\n3,timeout\n4,NaN\n5,6\n", want: "5 missing_stamp lost missing_stamp 6", warning: "2 rows have no value"},
 		{name: "our own export", file: "metric,round,sequence,value_ns,flags\nm,0,0,5,\nm,0,1,,lost\nm,1,2,7,stalled\n", want: "metric=m 5 lost 7"},
+		{name: "spreadsheet error", file: "latency_ns\n5\n#DIV/0!\n6\n", refusal: "a:3: \"#DIV/0!\" in column"},
 		{name: "totals", file: "seq,latency_ns\n1,5\n2,6\nTotal,11\n", want: "5 6", warning: "first at line 4"},
 		{name: "cut within a number", file: fixed + "16", want: "1500 2500 3500 4500 5500", warning: "cut off in line 7"},
 		{name: "whole without a break", file: fixed + "6.50", want: "1500 2500 3500 4500 5500 6500"},

@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/hilbench/hilbench/reports/internal/importing/source"
 )
 
@@ -91,7 +93,7 @@ func (t *Table) label(column int) (string, error) {
 	cell := t.cells[column]
 	n, rest, ok := scanNumber(cell)
 	if !ok || len(rest) > 0 || !t.Columns[column].Numeric || n.mark == 0 && !n.grouped || bytes.ContainsAny(cell, "eE") {
-		return strings.Join(strings.Fields(string(cell)), " "), nil
+		return strings.Join(strings.Fields(norm.NFC.String(string(cell))), " "), nil
 	}
 	d, err := t.Number(column)
 	if err != nil || d.Exponent > 0 {
