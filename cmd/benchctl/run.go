@@ -25,6 +25,9 @@ func runCommand() *cobra.Command {
 		ValidArgsFunction: completeSuites,
 		RunE: func(command *cobra.Command, args []string) error {
 			options.Suite = args[0]
+			if server != "" && len(options.Wires)+len(options.Markers) > 0 {
+				return errors.New("--wire and --marker do not go with --server, whose rig has its own pins")
+			}
 			if server != "" {
 				return (&remote{server, options.Certs}).run(command, options, detach, asJSON)
 			}

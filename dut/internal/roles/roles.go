@@ -25,7 +25,7 @@ func New(r *pb.Role) (role.Role, error) {
 	case *pb.Role_PinEcho:
 		return &latency.PinEcho{}, nil
 	case *pb.Role_PinCosts:
-		return latency.NewPinCosts(r.PinCosts), nil
+		return latency.NewPinCosts(r.PinCosts)
 	case *pb.Role_Monitor:
 		return latency.NewMonitor(r.Monitor), nil
 	case *pb.Role_Pulser:

@@ -1,11 +1,16 @@
 package latency
 
 import (
+	"fmt"
+
 	"github.com/hilbench/hilbench/dut/internal/pace"
 	"github.com/hilbench/hilbench/dut/internal/role"
 	"github.com/hilbench/hilbench/internal/stamp"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
+
+// maxBurst keeps a burst, which nothing can interrupt, short.
+const maxBurst = 1000
 
 // PinCosts times a read of its input, a write of its output, and a burst of toggles.
 type PinCosts struct {
@@ -15,7 +20,12 @@ type PinCosts struct {
 }
 
 // NewPinCosts builds the role.
-func NewPinCosts(config *pb.PinCosts) *PinCosts { return &PinCosts{config: config} }
+func NewPinCosts(config *pb.PinCosts) (*PinCosts, error) {
+	if config.GetBurst() > maxBurst {
+		return nil, fmt.Errorf("a burst has at most %d periods", maxBurst)
+	}
+	return &PinCosts{config: config}, nil
+}
 
 // Start schedules the first release.
 func (c *PinCosts) Start(env role.Env) {

@@ -7,6 +7,9 @@ import (
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
+// maxInputs is above the inputs of any task. Reading one that the task lacks fails it.
+const maxInputs = 1 << 12
+
 // Monitor stamps every edge of its inputs.
 type Monitor struct {
 	recorder
@@ -14,7 +17,9 @@ type Monitor struct {
 }
 
 // NewMonitor builds the role.
-func NewMonitor(config *pb.Monitor) *Monitor { return &Monitor{inputs: int(config.GetInputs())} }
+func NewMonitor(config *pb.Monitor) *Monitor {
+	return &Monitor{inputs: int(min(config.GetInputs(), maxInputs))}
+}
 
 // Start records each input's level.
 func (m *Monitor) Start(env role.Env) {
