@@ -27,19 +27,30 @@ const guestOneWay = "{kind: one-way, count: 100, interval: 5ms, timeout: 5s, wai
 
 func TestGuestOneWay(t *testing.T) {
 	guest.Only(t)
-	for options, edges := range map[string]string{",edges=kernel": "edges: stamped by the kernel", "": "edges: polled"} {
-		t.Run(edges, func(t *testing.T) {
+	const kernel = "edges: stamped by the kernel"
+	for name, c := range map[string]struct {
+		args  []string
+		edges string
+	}{
+		"polled":       {guestWires(""), "edges: polled"},
+		"kernel edges": {guestWires(",edges=kernel"), kernel},
+		// Frames are then stamped on the wall clock, and edges on the monotonic one.
+		"kernel edges and stamps": {append(guestWires(",edges=kernel"), "--set", "stamps=kernel"), kernel},
+		// A released line falls to 0 V, so each round begins with edges that mean nothing.
+		"active-low": {[]string{"--wire", "a:SIM0,active_low>b:SIM1,active_low,edges=kernel", "--wire", "b:SIM2,active_low>a:SIM3,active_low,edges=kernel"}, kernel},
+	} {
+		t.Run(name, func(t *testing.T) {
 			guest.Join(t, crossover()...)
-			r := pinSteps(t, guestOneWay, guestWires(options)...).expect(t, 0)
+			r := pinSteps(t, guestOneWay, c.args...).expect(t, 0)
 			if len(r.values["one_way"]) != 100 || len(r.values["probe_one_way"]) != 1000 {
 				t.Fatalf("%d samples, after %d handshakes\n%s", len(r.values["one_way"]), len(r.values["probe_one_way"]), &r.Err)
 			}
 			for i, raw := range r.values["one_way_raw"] {
-				if raw <= 0 || r.values["one_way"][i] >= raw {
+				if raw <= 0 || raw > 5e9 || r.values["one_way"][i] >= raw {
 					t.Errorf("sample %d is %d, from a raw %d", i, r.values["one_way"][i], raw)
 				}
 			}
-			mentions(t, strings.Join(r.details, "\n"), edges, "output SIM0: GPIO character device")
+			mentions(t, strings.Join(r.details, "\n"), c.edges, "output SIM0: GPIO character device")
 		})
 	}
 }

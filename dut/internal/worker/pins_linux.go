@@ -24,6 +24,7 @@ type pins struct {
 	host    hostpin.Set
 	inputs  []*probes.Watcher
 	outputs []gpio.PinOut
+	real    []*probes.Watcher // the inputs that are not on the shared-memory wire
 	// details say how each pin is reached, and how its edges are stamped.
 	details []*pb.Detail
 }
@@ -50,6 +51,9 @@ func (p *pins) open(task *pb.Task, wireFiles []*os.File) (err error) {
 			pin = gpio.INVALID // it reads low
 		}
 		p.inputs = append(p.inputs, probes.Watch(pin))
+		if !onWire(config) {
+			p.real = append(p.real, p.inputs[len(p.inputs)-1])
+		}
 		p.note("input", pin)
 	}
 	if stamping := p.stamping(task); stamping != "" {
@@ -129,6 +133,18 @@ func (p *pins) warnings(wait pb.Wait) []string {
 		return nil
 	}
 	return []string{"a polled pin is read only about each 50 µs while its thread sleeps, which blurs its edges (use wait: spin on a free core, or edges=kernel)"}
+}
+
+// forget drops the edges that real inputs saw while the other nodes were still claiming their outputs.
+func (p *pins) forget() {
+	const queued = 1024 // the most that the kernel keeps
+	for _, input := range p.real {
+		for range queued {
+			if _, ok, _ := input.Poll(); !ok { // an error shows again in the round
+				break
+			}
+		}
+	}
 }
 
 // release leaves every output at its safe level.

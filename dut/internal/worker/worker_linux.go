@@ -146,6 +146,7 @@ func (w *worker) start(driver *realtime.Driver, start *pb.StartRequest) (err err
 			return err
 		}
 	}
+	w.pins.forget()
 	if err := w.say(&pb.WorkerMessage{}); err != nil {
 		return err
 	}
