@@ -43,7 +43,7 @@ func CheckWiring(ctx context.Context, options Options) (checks []WireCheck, err 
 		return nil, err
 	}
 	for _, w := range wires {
-		f, err := wiring.Check(ctx, r, w, wires)
+		f, err := wiring.Check(ctx, r, w, wires, r.Layout().Pins)
 		if ctx.Err() != nil {
 			return checks, context.Cause(ctx)
 		}

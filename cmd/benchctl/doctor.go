@@ -28,10 +28,12 @@ func doctorCommand() *cobra.Command {
 		Use:   "doctor",
 		Short: "Say what this host offers and what will spoil a measurement, and check a rig's probe wires",
 		Example: `  benchctl doctor
-  benchctl doctor --rig lab.yaml
+  benchctl doctor --rig lab.yaml --certs lab/user-me
   benchctl doctor --wire 'a:GPIO17>b:GPIO27' --wire 'b:GPIO23>a:GPIO24'`,
 		Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
+			options.Job = "doctor"
+			options.Waiting = func(text string) { fmt.Fprintln(command.ErrOrStderr(), printable(text)) }
 			wires, err := bench.CheckWiring(command.Context(), options)
 			if _, bad := errors.AsType[*bench.InputError](err); bad {
 				return err
@@ -53,6 +55,8 @@ func doctorCommand() *cobra.Command {
 	flags := command.Flags()
 	flags.StringVar(&options.Rig, "rig", "local", "check the probe wires of the rig in `FILE`")
 	flags.StringArrayVar(&options.Wires, "wire", nil, "check a wire between two of this host's pins, as `'a:GPIO17>b:GPIO27'` (repeatable)")
+	flags.StringVar(&options.Certs, "certs", "", "reach the rig's nodes over mutual TLS, with the certificate in `DIR` (see benchctl certs)")
+	flags.DurationVar(&options.MaxWait, "max-wait", 0, "give up if other jobs hold the nodes for this long (default never)")
 	flags.BoolVar(&asJSON, "json", false, "print the findings as JSON")
 	return command
 }

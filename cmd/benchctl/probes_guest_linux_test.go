@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"net"
 	"os"
 	"path/filepath"
 	"slices"
@@ -131,6 +132,62 @@ func TestGuestResponseAndMarkers(t *testing.T) {
 	}
 	r = pinSteps(t, "{kind: round-trip, count: 10, wait: sleep}", "--marker", "send=a:SIM8", "--marker", "receive=b:parport0:4").expect(t, 0)
 	mentions(t, strings.Join(r.details, "\n"), "output SIM8: GPIO character device", "output parport0:4: ppdev")
+}
+
+func TestGuestRigFile(t *testing.T) {
+	guest.Only(t)
+	node := func(pins string) string {
+		p := testrig.Command(t, "node", "--listen", "127.0.0.1:0", "--interface", "lo", "--pin", pins).Begin()
+		t.Cleanup(func() { _ = p.Wait() })
+		return p.Listening()
+	}
+	rig := testrig.File(t, "lab.yaml", fmt.Sprintf(`
+nodes:
+  - {name: a, address: %q, pins: [{name: in, pin: SIM3, edges: kernel}, {name: answer, pin: SIM9, edges: kernel}]}
+  - {name: b, address: %q}
+paths: [{name: cable, ports: {a: lo, b: lo}}]
+wires:
+  - {from: "a:SIM0", to: "b:SIM1,edges=kernel"}
+  - {from: "b:SIM2", to: "a:in"}
+`, node("SIM0,SIM3,SIM9"), node("SIM1,SIM2")))
+
+	t.Run("a wire on a spare pin", func(t *testing.T) {
+		guest.Join(t, guest.Jumper{From: 0, To: 1}, guest.Jumper{From: 2, To: 9})
+		mentions(t, testrig.Command(t, "doctor", "--rig", rig).Expect(1).Out.String(),
+			"input b:SIM1 follows output a:SIM0", "swapped pins: output b:SIM2 reaches input a:SIM9, and not input a:SIM3")
+	})
+	t.Run("one-way", func(t *testing.T) {
+		guest.Join(t, crossover()...)
+		if r := pinSteps(t, guestOneWay, "--rig", rig).expect(t, 0); len(r.values["one_way"]) != 100 {
+			t.Errorf("%d samples\n%s", len(r.values["one_way"]), &r.Err)
+		}
+	})
+	t.Run("a device that answers frames", func(t *testing.T) {
+		device, err := net.ListenPacket("udp", "127.0.0.1:0")
+		guest.Must(t, err)
+		line, done := guest.OpenLine(t, 9), make(chan struct{})
+		go func() {
+			defer close(done)
+			for frame := make([]byte, 100); ; {
+				n, _, err := device.ReadFrom(frame)
+				if err != nil {
+					return
+				}
+				if string(frame[:n]) == "\x01\xff" {
+					time.Sleep(3 * time.Millisecond)
+					line.Drive(true)
+					time.Sleep(20 * time.Millisecond)
+					line.Drive(false)
+				}
+			}
+		}()
+		defer func() { _ = device.Close(); <-done }()
+		step := fmt.Sprintf("{kind: response, stimulus: frame, address: %q, payload: 01ff, input: answer, count: 20, timeout: 5s, wait: sleep}", device.LocalAddr())
+		// An emulated interrupt can be too slow for a pulse, which then gives no sample.
+		if times := pinSteps(t, step, "--rig", rig).expect(t, 0).values["response"]; len(times) == 0 || slices.Min(times) < 3e6 {
+			t.Errorf("responses: %v", times)
+		}
+	})
 }
 
 // The parallel port keeps its level when it is released, so it shows what was last written.

@@ -28,7 +28,7 @@ func (r *Run) checkWires(ctx context.Context, round rig.Round) error {
 		if r.checked[key] || !has(w.From, (*pb.Task).GetOutputs, w.Output) || !has(w.To, (*pb.Task).GetInputs, w.Input) {
 			continue
 		}
-		finding, err := wiring.Check(ctx, r.Rig, w, near)
+		finding, err := wiring.Check(ctx, r.Rig, w, near, nil)
 		if err != nil {
 			return err
 		}

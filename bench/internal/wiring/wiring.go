@@ -30,12 +30,12 @@ func (e End) String() string { return e.Node + ":" + e.Pin }
 func output(w rig.Wire) End { return End{w.From, w.Output.GetName()} }
 func input(w rig.Wire) End  { return End{w.To, w.Input.GetName()} }
 
-// Check tests one wire. others are the wires whose pins may be listened on;
-// their nodes are open. An error means that a pin or a node could not be used.
-func Check(ctx context.Context, r rig.Rig, wire rig.Wire, others []rig.Wire) (finding Finding, err error) {
+// Check tests one wire, and listens on the pins of others, whose nodes are
+// open, and on those nodes' named pins. An error means that a pin or a node could not be used.
+func Check(ctx context.Context, r rig.Rig, wire rig.Wire, others []rig.Wire, named []rig.NamedPin) (finding Finding, err error) {
 	wires := append([]rig.Wire{wire}, others...)
 	for _, period := range []int64{quickPeriod, slowPeriod} {
-		round, l := plan(wires, r.Layout().Pins, period)
+		round, l := plan(wires, named, period)
 		if _, err := r.Run(ctx, round, l); err != nil {
 			return Finding{Output: output(wire), Input: input(wire)}, err
 		}

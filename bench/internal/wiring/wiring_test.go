@@ -62,7 +62,7 @@ func TestEachFaultIsToldApart(t *testing.T) {
 			model.Wire.Faults = []sim.WireFault{c.fault}
 		}
 		r := plugged{simulated.FromModel("model", model), c.nets}
-		f, err := Check(t.Context(), r, wires[0], wires)
+		f, err := Check(t.Context(), r, wires[0], wires, nil)
 		if err != nil || f.Fault != c.want || fmt.Sprint(f.Followed) != c.followed || (f.Err() == nil) != (c.want == Sound) {
 			t.Errorf("want %q with %s following; got %+v, %v", c.want, c.followed, f, err)
 		}
