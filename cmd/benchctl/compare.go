@@ -2,9 +2,11 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -12,7 +14,9 @@ import (
 
 	"github.com/hilbench/hilbench/internal/document"
 	"github.com/hilbench/hilbench/internal/units"
+	"github.com/hilbench/hilbench/reports"
 	"github.com/hilbench/hilbench/reports/compare"
+	"github.com/hilbench/hilbench/reports/runfolder"
 )
 
 func compareCommand() *cobra.Command {
@@ -33,7 +37,7 @@ on a side, put the word vs between the sides. With --by, a label's values are th
 			if len(args) == 0 {
 				return errors.New("compare takes two or more run folders, or one with --by LABEL")
 			}
-			format, err := document.Choose("format", format, compare.Formats())
+			format, err := document.Choose("format", cmp.Or(format, reports.FormatOf(output), "text"), compare.Formats())
 			if err != nil {
 				return fmt.Errorf("--format: %w", err)
 			}
@@ -62,7 +66,7 @@ on a side, put the word vs between the sides. With --by, a label's values are th
 	flags.BoolVar(&options.Strict, "strict", false, "exit 3 unless every rule is shown to hold")
 	flags.BoolVar(&options.All, "all", false, "compare every series, not only each step's main one")
 	flags.StringVar(&wander, "wander", units.Ratio(compare.DefaultWander).String(), "with one run a side, assume that whole runs wander by at least this `SHARE`")
-	flags.StringVar(&format, "format", "text", "the `FORMAT`: "+strings.Join(compare.Formats(), ", "))
+	flags.StringVar(&format, "format", "", "write `FORMAT`: "+strings.Join(compare.Formats(), ", ")+" (default by the extension of -o, or text)")
 	flags.BoolVar(&asJSON, "json", false, "the same as --format json")
 	flags.StringVarP(&output, "output", "o", "", "write to `FILE`")
 	return command
@@ -87,6 +91,9 @@ func comparedSides(args []string, byLabel bool) [][]string {
 func writeComparison(command *cobra.Command, result *compare.Result, format, output string) error {
 	if output == "" || output == "-" {
 		return benchFailed(result.Write(command.OutOrStdout(), format))
+	}
+	if name := filepath.Base(output); name == runfolder.LogFile || name == runfolder.ManifestFile {
+		return fmt.Errorf("-o: %s is the name of a run's own data, which is never overwritten", name)
 	}
 	var text bytes.Buffer
 	if err := result.Write(&text, format); err != nil {

@@ -59,6 +59,7 @@ func TestCompareExitsByItsVerdict(t *testing.T) {
 		{[]string{old, same, slow, "--fail-on", "p50>+10%"}, 1, "Verdict: fail"},
 		{[]string{old, same, "vs", slow, "--fail-on", "p50>+10%", "--format", "junit"}, 1, "<failure"},
 		{[]string{old, other, "--fail-on", "p50>+10%"}, 2, "nothing to compare"},
+		{[]string{old, same, "-o", filepath.Join(old, "samples.bin")}, 2, "never overwritten"},
 		{[]string{old, "vs"}, 2, "each side"},
 		{[]string{old, same, "--format", "pdf"}, 2, "--format"},
 		{[]string{old, same, "--wander", "much"}, 2, "--wander"},
@@ -69,7 +70,7 @@ func TestCompareExitsByItsVerdict(t *testing.T) {
 	}
 
 	page := filepath.Join(t.TempDir(), "page.html")
-	testrig.Command(t, "compare", old, slow, "--format", "html", "-o", page).Expect(0)
+	testrig.Command(t, "compare", old, slow, "-o", page).Expect(0)
 	text, err := os.ReadFile(page)
 	if err != nil {
 		t.Fatal(err)

@@ -288,7 +288,7 @@ func TestALabelStaysText(t *testing.T) {
 	for format, want := range map[string]string{
 		"text":     `<script>=1+1|*a*\x1b[2J`,
 		"json":     `<script>=1+1|*a*\u001b[2J\n# b`,
-		"markdown": `&lt;script\>=1+1\|\*a\*`,
+		"markdown": `&lt;script&gt;=1+1\|\*a\*`,
 		"html":     `&lt;script&gt;=1&#43;1|*a*\x1b[2J\n# b`,
 		"junit":    `&lt;script&gt;=1+1|*a*\x1b[2J\n# b`,
 	} {

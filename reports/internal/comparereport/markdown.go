@@ -3,22 +3,23 @@ package comparereport
 import (
 	"io"
 	"strings"
+	"unicode"
 
 	"github.com/hilbench/hilbench/reports/internal/comparison"
-	"github.com/hilbench/hilbench/reports/internal/table"
+	"github.com/hilbench/hilbench/reports/internal/markdownreport"
 )
 
 // Markdown writes GitHub's flavour.
 func Markdown(w io.Writer, r *comparison.Result) error {
 	var out strings.Builder
-	out.WriteString("## " + escape(title(r)) + "\n")
+	out.WriteString("## " + markdownreport.Escape(title(r)) + "\n")
 	for _, s := range sections(r) {
-		out.WriteString("\n### " + escape(s.Title) + "\n")
+		out.WriteString("\n### " + markdownreport.Escape(s.Title) + "\n")
 		if len(s.Sentences) > 0 {
 			out.WriteString("\n")
 		}
 		for _, text := range s.Sentences {
-			out.WriteString("- " + escape(text) + "\n")
+			out.WriteString("- " + item(text) + "\n")
 		}
 		if s.Table == nil {
 			continue
@@ -27,7 +28,7 @@ func Markdown(w io.Writer, r *comparison.Result) error {
 		for i, row := range append([][]string{s.Table.Header}, s.Table.Rows...) {
 			rule := ""
 			for column, cell := range row {
-				out.WriteString("| " + escape(cell) + " ")
+				out.WriteString("| " + markdownreport.Escape(cell) + " ")
 				rule += map[bool]string{false: "|---", true: "|--:"}[s.Table.Numeric[column]]
 			}
 			if out.WriteString("|\n"); i == 0 {
@@ -39,18 +40,11 @@ func Markdown(w io.Writer, r *comparison.Result) error {
 	return err
 }
 
-// escape keeps text from being read as markup.
-func escape(text string) string {
-	var out strings.Builder
-	for _, r := range table.Printable(text) {
-		switch {
-		case r == '<':
-			out.WriteString("&lt;")
-		case strings.ContainsRune("\\`*_[]>|&#~$!@", r):
-			out.WriteString(`\` + string(r))
-		default:
-			out.WriteRune(r)
-		}
+// item escapes text that opens a list item, where "- x" or "1. x" would open another.
+func item(text string) string {
+	text = markdownreport.Escape(strings.TrimSpace(text))
+	if rest := strings.TrimLeftFunc(text, unicode.IsDigit); rest != "" && strings.ContainsRune("+-.)", rune(rest[0])) {
+		return text[:len(text)-len(rest)] + `\` + rest
 	}
-	return out.String()
+	return text
 }

@@ -75,7 +75,7 @@ func findings(r *comparison.Result) []table.Section {
 	}
 	var unpaired []string
 	for _, u := range r.Unpaired {
-		words := strings.Join(strings.Fields(u.Subject.String()+" "+u.Figure), " ")
+		words := strings.Join(strings.Fields(u.String()+" "+u.Figure), " ")
 		if u.Side != "" {
 			words += ", of " + u.Side
 		}
@@ -148,7 +148,7 @@ func details(r *comparison.Result) (list []table.Section) {
 	return list
 }
 
-func heading(c *comparison.Comparison) string { return c.Candidate + ": " + c.Subject.String() }
+func heading(c *comparison.Comparison) string { return c.Candidate + ": " + c.String() }
 
 // describe words a row as one sentence.
 func describe(row *comparison.Row) string {

@@ -17,7 +17,9 @@ func ofValues(values ...float64) (e Estimate) {
 	return e
 }
 
-func ofLoss(sent float64, lost ...float64) (e Estimate) {
+// ofLoss takes how many frames each unit lost of 1000.
+func ofLoss(lost ...float64) (e Estimate) {
+	const sent = 1000
 	for _, n := range lost {
 		e.Value += n / sent / float64(len(lost))
 		e.Units = append(e.Units, Unit{n / sent, sent})
@@ -39,7 +41,7 @@ func TestIntervalsAreThoseOfTheTextbook(t *testing.T) {
 		// A prediction interval: 4.303 · √(1 + 1/3).
 		"one against three": {ofValues(-1, 0, 1), ofValues(7), false, 7 - 4.9683, 7 + 4.9683},
 		// Wilson's limit for none of 2000 is t²/(2000 + t²), with t = 4.303.
-		"no loss": {ofLoss(1000, 0, 0), ofLoss(1000, 0, 0), false, -0.009172, 0.009172},
+		"no loss": {ofLoss(0, 0), ofLoss(0, 0), false, -0.009172, 0.009172},
 	} {
 		c, ok := New(test.base, test.candidate, test.paired)
 		got, _ := c.Intervals(0.05)
@@ -53,8 +55,8 @@ func TestIntervalsAreThoseOfTheTextbook(t *testing.T) {
 }
 
 func TestOneBurstOfLossIsNoEvidence(t *testing.T) {
-	none := ofLoss(1000, 0, 0, 0, 0, 0, 0, 0, 0)
-	for want, lossy := range map[bool]Estimate{false: ofLoss(1000, 0, 0, 0, 80, 0, 0, 0, 0), true: ofLoss(1000, 9, 12, 8, 10, 11, 7, 13, 10)} {
+	none := ofLoss(0, 0, 0, 0, 0, 0, 0, 0)
+	for want, lossy := range map[bool]Estimate{false: ofLoss(0, 0, 0, 80, 0, 0, 0, 0), true: ofLoss(9, 12, 8, 10, 11, 7, 13, 10)} {
 		c, _ := New(none, lossy, false)
 		if got, _ := c.Intervals(0.05); got.Low > 0 != want {
 			t.Errorf("%v: %+v", lossy.Units, got)
@@ -200,7 +202,7 @@ func TestCoverageOfLossInBursts(t *testing.T) {
 			for at := random.ExpFloat64() * burst / rate; at < 8000; at += random.ExpFloat64() * burst / rate {
 				lost[int(at/1000)] += burst
 			}
-			return ofLoss(1000, lost...)
+			return ofLoss(lost...)
 		}
 		for range trials {
 			c, _ := New(side(0.005), side(0.015), false)

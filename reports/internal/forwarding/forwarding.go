@@ -56,9 +56,9 @@ func Fit(points []Point) Line {
 	n := float64(len(points))
 	var residuals, carried float64
 	for _, p := range points {
-		residuals += math.Pow(p.AddedNs-line.FixedNs-line.NsPerByte*p.Bytes, 2)
+		residuals += square(p.AddedNs - line.FixedNs - line.NsPerByte*p.Bytes)
 		if p.Bytes != mean {
-			carried += math.Pow((p.Bytes-mean)*p.MarginNs, 2)
+			carried += square((p.Bytes - mean) * p.MarginNs)
 		}
 	}
 	// With few sizes the residuals say little, so the points' own margins are carried over.
@@ -119,5 +119,7 @@ func (l Line) Classify(linkBps float64) Finding {
 	}
 	return Finding{Forwarding: Unclear, Why: fmt.Sprintf(why, units.FormatNumber(t), units.FormatBitRate(linkBps))}
 }
+
+func square(x float64) float64 { return x * x }
 
 func byteTime(bps float64) float64 { return 8e9 / bps }
