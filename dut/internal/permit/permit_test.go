@@ -1,0 +1,86 @@
+package permit
+
+import (
+	"net/netip"
+	"strings"
+	"testing"
+
+	"google.golang.org/protobuf/encoding/prototext"
+	"google.golang.org/protobuf/encoding/protowire"
+
+	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
+)
+
+func rules() Rules {
+	return Rules{
+		Interfaces: []string{"eth1"}, Pins: []string{"GPIO17"}, Cores: []int32{2, 3}, Networks: []netip.Prefix{netip.MustParsePrefix("198.51.100.0/24")},
+		Addresses: func(string) []netip.Prefix {
+			return []netip.Prefix{netip.MustParsePrefix("192.0.2.1/25"), netip.MustParsePrefix("fe80::1/64")}
+		},
+	}
+}
+
+// expect wants no error for "".
+func expect(t *testing.T, input string, err error, want string) {
+	t.Helper()
+	if (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), want) {
+		t.Errorf("%s: got %v, want %q", input, err, want)
+	}
+}
+
+func TestTasks(t *testing.T) {
+	const echo = `role {echo {}} `
+	for text, want := range map[string]string{
+		echo + `link {interface: "eth1" address: "192.0.2.1"} outputs {name: "GPIO17"} markers {send: 0} scheduling {core: 3 priority: 40}`: "",
+
+		``:                                "no role",
+		echo + `link {interface: "eth0"}`: `interface "eth0" is not allowed`,
+		echo + `link {}`:                  `interface "" is not allowed`,
+		echo + `link {interface: "eth1" address: "0.0.0.0"}`:      "not an address of eth1",
+		echo + `link {interface: "eth1" kind: 99}`:                "does not know kind 99",
+		echo + `link {interface: "eth1" dscp: 64}`:                "DSCP",
+		echo + `inputs {name: "../../dev/null:0" optional: true}`: "is not allowed",
+		echo + `outputs {name: "GPIO17"} outputs {name: "GPIO4"}`: `pin "GPIO4" is not allowed`,
+		echo + strings.Repeat(`inputs {name: "GPIO17"} `, 65):     "at most 64 pins",
+		echo + `markers {receive: 0}`:                             "marker 0",
+		echo + `scheduling {core: 0}`:                             "core 0 is not allowed",
+		echo + `scheduling {priority: 99}`:                        "priority 99",
+		`role {ping {payload_bytes: 2000000000}}`:                 "Ping.payload_bytes",
+		`role {ping {schedule {interval_ns: -1}}}`:                "Schedule.interval_ns",
+		`role {ping {linger_ns: 9223372036854775807}}`:            "Ping.linger_ns",
+		`role {plant {model {a {values: [1, nan]}}}}`:             "MatrixRow.values",
+		`role {plant {replay_ns: [-2, -1, 5]}}`:                   "",
+	} {
+		task := &pb.Task{}
+		if err := prototext.Unmarshal([]byte(text), task); err != nil {
+			t.Fatal(err)
+		}
+		expect(t, text, rules().Task(task), want)
+	}
+}
+
+func TestASettingOfALaterVersionIsNotIgnored(t *testing.T) {
+	ping := &pb.Ping{}
+	ping.ProtoReflect().SetUnknown(protowire.AppendVarint(protowire.AppendTag(nil, 9999, protowire.VarintType), 1))
+	expect(t, "field 9999", rules().Task(&pb.Task{Role: &pb.Role{Role: &pb.Role_Ping{Ping: ping}}}), "does not know a setting of Ping")
+}
+
+func TestPeers(t *testing.T) {
+	for peer, want := range map[string]string{
+		"192.0.2.2:4000":          "",
+		"[fe80::2]:4000":          "",
+		"198.51.100.9:4000":       "",
+		"192.0.2.1:5000":          "", // another task of the job
+		"192.0.2.1:5001":          "this host itself",
+		"127.0.0.1:4000":          "this host itself",
+		"0.0.0.0:4000":            "this host itself",
+		"[fe80::1%eth0]:4000":     "this host itself",
+		"192.0.2.200:4000":        "--peer-network",
+		"224.0.0.1:4000":          "no subnet of eth1",
+		"[::ffff:192.0.2.1]:4000": "not an IP address and a port",
+		"host.example:4000":       "not an IP address and a port",
+	} {
+		request := &pb.StartRequest{Peers: []*pb.Address{{IpPort: "192.0.2.3:1"}, {IpPort: peer}}}
+		expect(t, peer, rules().Start(&pb.Link{Interface: "eth1"}, request, []string{"192.0.2.1:5000"}), want)
+	}
+}
