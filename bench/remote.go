@@ -52,7 +52,7 @@ func (c *Client) Submit(ctx context.Context, options Options) (ServerRun, error)
 }
 
 // Fetch waits for a run to end, and returns as Run does. Of options it uses
-// Out, Progress and Warn. When ctx ends, the run goes on.
+// Out, Progress, Warn and Waiting. When ctx ends, the run goes on.
 func (c *Client) Fetch(ctx context.Context, id uint64, options Options) (folder string, err error) {
 	if err := checkOut(options.Out); err != nil {
 		return "", &InputError{err}
@@ -89,10 +89,10 @@ func newRequest(options Options) (*pb.SubmitRunRequest, error) {
 			return nil, fmt.Errorf("%q is not UTF-8", argument)
 		}
 	}
-	if len(options.Wires)+len(options.Markers) > 0 {
-		return nil, errors.New("--wire and --marker change the rig, and a server's rig is its own")
+	if len(options.Wires)+len(options.Markers) > 0 || options.Grace != 0 {
+		return nil, errors.New("--wire, --marker and --grace change the rig, and a server's rig is its own")
 	}
-	request := &pb.SubmitRunRequest{Only: options.Only, Set: options.Set, Labels: options.Labels, Seed: &options.Seed}
+	request := &pb.SubmitRunRequest{Only: options.Only, Set: options.Set, Labels: options.Labels, Seed: &options.Seed, MaxWaitNs: int64(options.MaxWait)}
 	if _, ok := builtin.Source(options.Suite); ok {
 		request.Suite = &pb.SubmitRunRequest_Builtin{Builtin: options.Suite}
 		return request, nil
@@ -154,13 +154,16 @@ func (c *Client) teller(options Options) func(*pb.Run, []*pb.Warning) {
 		if c.Changed != nil && (run.GetState() != last.GetState() || !slices.Equal(run.GetWaitsFor(), last.GetWaitsFor())) {
 			c.Changed(serverRun(run))
 		}
+		if text := run.GetProgress().GetWaiting(); text != "" && text != last.GetProgress().GetWaiting() && options.Waiting != nil {
+			options.Waiting(text)
+		}
 		last = run
 		for _, warning := range warnings {
 			if options.Warn != nil {
 				options.Warn(warning.GetStep(), warning.GetText())
 			}
 		}
-		if p := run.GetProgress(); p != nil && options.Progress != nil {
+		if p := run.GetProgress(); p.GetParts() > 0 && options.Progress != nil {
 			options.Progress(Progress{
 				Step: p.GetStep(), Case: p.GetCase(), Part: int(p.GetPart()), Parts: int(p.GetParts()),
 				Elapsed: time.Duration(p.GetElapsedNs()), Remaining: time.Duration(p.GetRemainingNs()),

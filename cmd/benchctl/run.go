@@ -35,7 +35,7 @@ func runCommand() *cobra.Command {
 				return errors.New("--detach needs --server")
 			}
 			return measure(command, options, asJSON, func(options bench.Options, status *status) (string, error) {
-				options.Waiting, options.Ask = status.waiting, status.ask
+				options.Ask = status.ask
 				return bench.Run(command.Context(), options)
 			})
 		},
@@ -61,7 +61,7 @@ func runCommand() *cobra.Command {
 // measure shows a run's progress, here or on a server, and then its results.
 func measure(command *cobra.Command, options bench.Options, asJSON bool, run func(bench.Options, *status) (string, error)) error {
 	status := newStatus()
-	options.Progress, options.Warn = status.progress, status.warn
+	options.Progress, options.Warn, options.Waiting = status.progress, status.warn, status.waiting
 	folder, err := run(options, status)
 	status.clear()
 	if _, bad := errors.AsType[*bench.InputError](err); bad || folder == "" {

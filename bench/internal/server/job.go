@@ -73,6 +73,16 @@ func failed(err error) ending { return ending{state: pb.RunState_RUN_STATE_FAILE
 func (s *Server) enqueue(j *job) {
 	s.queue.Add(j.run.GetId(), j.run.GetOwner(), j.run.GetNodes())
 	s.waitForOwner(j)
+	if limit := time.Duration(j.request.GetMaxWaitNs()); limit > 0 {
+		time.AfterFunc(limit-time.Since(j.run.GetSubmitted().AsTime()), func() {
+			s.mutex.Lock()
+			defer s.mutex.Unlock()
+			if j.run.GetState() == pb.RunState_RUN_STATE_QUEUED && !s.isClosing() {
+				s.end(j, failed(fmt.Errorf("gave up after waiting %v in the server's queue", limit)))
+				s.dispatch()
+			}
+		})
+	}
 }
 
 // waitForOwner cancels an attached run unless its owner comes to watch it.

@@ -149,6 +149,15 @@ func TestOnlyItsOwnerKeepsAnAttachedRunAlive(t *testing.T) {
 	l.await("cancelled running cancelled")
 }
 
+func TestARunGivesUpWaitingButNotRunning(t *testing.T) {
+	l := open(t, t.TempDir(), time.Hour)
+	ann, hurried := l.client(access.User, "ann"), request("endless", "a")
+	hurried.MaxWaitNs = 1e6
+	must(ann.Submit(t.Context(), hurried))
+	must(ann.Submit(t.Context(), hurried))
+	l.await("running failed")
+}
+
 func TestOneRunsFailureIsItsOwn(t *testing.T) {
 	l, ctx := open(t, t.TempDir(), time.Hour), t.Context()
 	ann := l.client(access.User, "ann")

@@ -262,7 +262,9 @@ type SubmitRunRequest struct {
 	Labels []string `protobuf:"bytes,5,rep,name=labels,proto3" json:"labels,omitempty"`
 	Seed   *uint64  `protobuf:"varint,6,opt,name=seed,proto3,oneof" json:"seed,omitempty"`
 	// Cancel the run once its owner has not been watching it for a few seconds.
-	Attached      bool `protobuf:"varint,7,opt,name=attached,proto3" json:"attached,omitempty"`
+	Attached bool `protobuf:"varint,7,opt,name=attached,proto3" json:"attached,omitempty"`
+	// Fail the run if it has not had its nodes after so long; 0 is never.
+	MaxWaitNs     int64 `protobuf:"varint,8,opt,name=max_wait_ns,json=maxWaitNs,proto3" json:"max_wait_ns,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -355,6 +357,13 @@ func (x *SubmitRunRequest) GetAttached() bool {
 		return x.Attached
 	}
 	return false
+}
+
+func (x *SubmitRunRequest) GetMaxWaitNs() int64 {
+	if x != nil {
+		return x.MaxWaitNs
+	}
+	return 0
 }
 
 type isSubmitRunRequest_Suite interface {
@@ -583,7 +592,9 @@ type RunProgress struct {
 	Parts     uint32 `protobuf:"varint,4,opt,name=parts,proto3" json:"parts,omitempty"`
 	ElapsedNs int64  `protobuf:"varint,5,opt,name=elapsed_ns,json=elapsedNs,proto3" json:"elapsed_ns,omitempty"`
 	// An estimate; 0 where there is none.
-	RemainingNs   int64 `protobuf:"varint,6,opt,name=remaining_ns,json=remainingNs,proto3" json:"remaining_ns,omitempty"`
+	RemainingNs int64 `protobuf:"varint,6,opt,name=remaining_ns,json=remainingNs,proto3" json:"remaining_ns,omitempty"`
+	// Set in place of the rest while someone outside the queue holds a node.
+	Waiting       string `protobuf:"bytes,7,opt,name=waiting,proto3" json:"waiting,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -658,6 +669,13 @@ func (x *RunProgress) GetRemainingNs() int64 {
 		return x.RemainingNs
 	}
 	return 0
+}
+
+func (x *RunProgress) GetWaiting() string {
+	if x != nil {
+		return x.Waiting
+	}
+	return ""
 }
 
 type WatchRunRequest struct {
@@ -1126,7 +1144,7 @@ const file_hilbench_v1_coordinator_proto_rawDesc = "" +
 	"\x06caller\x18\x04 \x01(\tR\x06caller\"3\n" +
 	"\tSuiteFile\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x12\n" +
-	"\x04text\x18\x02 \x01(\tR\x04text\"\xe1\x01\n" +
+	"\x04text\x18\x02 \x01(\tR\x04text\"\x81\x02\n" +
 	"\x10SubmitRunRequest\x12\x1a\n" +
 	"\abuiltin\x18\x01 \x01(\tH\x00R\abuiltin\x12,\n" +
 	"\x04file\x18\x02 \x01(\v2\x16.hilbench.v1.SuiteFileH\x00R\x04file\x12\x12\n" +
@@ -1134,7 +1152,8 @@ const file_hilbench_v1_coordinator_proto_rawDesc = "" +
 	"\x03set\x18\x04 \x03(\tR\x03set\x12\x16\n" +
 	"\x06labels\x18\x05 \x03(\tR\x06labels\x12\x17\n" +
 	"\x04seed\x18\x06 \x01(\x04H\x01R\x04seed\x88\x01\x01\x12\x1a\n" +
-	"\battached\x18\a \x01(\bR\battachedB\a\n" +
+	"\battached\x18\a \x01(\bR\battached\x12\x1e\n" +
+	"\vmax_wait_ns\x18\b \x01(\x03R\tmaxWaitNsB\a\n" +
 	"\x05suiteB\a\n" +
 	"\x05_seed\"7\n" +
 	"\x11SubmitRunResponse\x12\"\n" +
@@ -1155,7 +1174,7 @@ const file_hilbench_v1_coordinator_proto_rawDesc = "" +
 	"\astarted\x18\v \x01(\v2\x1a.google.protobuf.TimestampR\astarted\x120\n" +
 	"\x05ended\x18\f \x01(\v2\x1a.google.protobuf.TimestampR\x05ended\x12\x1b\n" +
 	"\twaits_for\x18\r \x03(\x04R\bwaitsFor\x124\n" +
-	"\bprogress\x18\x0e \x01(\v2\x18.hilbench.v1.RunProgressR\bprogress\"\xa1\x01\n" +
+	"\bprogress\x18\x0e \x01(\v2\x18.hilbench.v1.RunProgressR\bprogress\"\xbb\x01\n" +
 	"\vRunProgress\x12\x12\n" +
 	"\x04step\x18\x01 \x01(\tR\x04step\x12\x12\n" +
 	"\x04case\x18\x02 \x01(\tR\x04case\x12\x12\n" +
@@ -1163,7 +1182,8 @@ const file_hilbench_v1_coordinator_proto_rawDesc = "" +
 	"\x05parts\x18\x04 \x01(\rR\x05parts\x12\x1d\n" +
 	"\n" +
 	"elapsed_ns\x18\x05 \x01(\x03R\telapsedNs\x12!\n" +
-	"\fremaining_ns\x18\x06 \x01(\x03R\vremainingNs\"!\n" +
+	"\fremaining_ns\x18\x06 \x01(\x03R\vremainingNs\x12\x18\n" +
+	"\awaiting\x18\a \x01(\tR\awaiting\"!\n" +
 	"\x0fWatchRunRequest\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x04R\x02id\"h\n" +
 	"\x10WatchRunResponse\x12\"\n" +
