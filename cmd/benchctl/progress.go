@@ -60,11 +60,6 @@ func (s *status) warn(step, text string) {
 	fmt.Fprintln(os.Stderr, "warning:", printable(text))
 }
 
-func (s *status) note(text string) {
-	s.clear()
-	fmt.Fprintln(os.Stderr, printable(text))
-}
-
 func (s *status) clear() {
 	if s.open {
 		fmt.Fprint(os.Stderr, "\r\x1b[K")

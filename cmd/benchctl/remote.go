@@ -55,7 +55,7 @@ func (r *remote) run(command *cobra.Command, options bench.Options, detach, asJS
 
 func (s *status) changed(run bench.ServerRun) {
 	if run.Ended.IsZero() {
-		s.note(fmt.Sprintf("run %d on the server: %s", run.ID, describeState(run)))
+		s.waiting(fmt.Sprintf("run %d on the server: %s", run.ID, describeState(run)))
 	}
 }
 
