@@ -2,6 +2,8 @@ package main
 
 import (
 	"fmt"
+	"io"
+	"net/http"
 	"os"
 	"path/filepath"
 	"slices"
@@ -34,6 +36,13 @@ func TestAServersRunIsLikeALocalOne(t *testing.T) {
 	if runs[1].Verdict != "pass" || runs[2].Verdict != "fail" || runs[2].State != "finished" {
 		t.Errorf("%+v", runs)
 	}
+	page, err := http.Get("http://" + server.Address + "/runs/2")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = page.Body.Close() }()
+	html, _ := io.ReadAll(page.Body)
+	mentions(t, string(html), `class="warning broken">rtt round_trip`, "simulated")
 }
 
 func fileNames(dir string) (names []string) {

@@ -1,6 +1,8 @@
 package web
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -15,6 +17,8 @@ type reading struct {
 	// Doubt is empty unless the value is weaker than it looks.
 	Doubt  string
 	format func(float64) string
+	// before and after qualify the printed value.
+	before, after string
 }
 
 // Text prints the value with its unit.
@@ -22,7 +26,7 @@ func (r reading) Text() string {
 	if !r.Known {
 		return "–"
 	}
-	return r.format(r.Value)
+	return r.before + r.format(r.Value) + r.after
 }
 
 // statistics names what readSeries can read.
@@ -47,6 +51,8 @@ func readSeries(series *reports.Series, statistic string) reading {
 		r.Doubt = "too few samples lie beyond this percentile"
 	case series.UpperBounds+series.LowerBounds > 0:
 		r.Doubt = "some samples are only bounds"
+	case series.Missing+series.Dropped > 0:
+		r.Doubt = fmt.Sprintf("%d samples lack a stamp, or were dropped by the bench", series.Missing+series.Dropped)
 	}
 	return r
 }
@@ -55,7 +61,13 @@ func readFigure(figure *reports.Figure) reading {
 	if figure.Value == nil {
 		return reading{Doubt: figure.Note}
 	}
-	return reading{Known: true, Value: *figure.Value, Doubt: figure.Note, format: figure.Unit.Format}
+	r := reading{Known: true, Value: *figure.Value, Doubt: figure.Note, format: figure.Unit.Format}
+	if figure.LowerBound {
+		r.before, r.Doubt = "≥ ", cmp.Or(r.Doubt, "it is only a lower bound")
+	} else if figure.Uncertainty != nil {
+		r.after = " ± " + r.format(*figure.Uncertainty)
+	}
+	return r
 }
 
 // caseOf leaves out the run's own labels, such as a commit, which differ from run to run.

@@ -26,7 +26,7 @@ type runPage struct {
 	Histograms []histogramView
 	Hidden     int
 	Files      []string
-	Warnings   []string
+	Summary    *reports.Summary
 	Columns    []string
 	Series     []seriesRow
 	Figures    []cell
@@ -67,7 +67,7 @@ func (p *runPage) addResults(folder string) error {
 	if err != nil {
 		return err
 	}
-	p.Warnings, p.Columns = summary.Warnings, statistics()
+	p.Summary, p.Columns = summary, statistics()
 	for i, series := range summary.Series {
 		row := seriesRow{Series: series, Case: caseOf(summary, series.Labels)}
 		for _, statistic := range statistics() {

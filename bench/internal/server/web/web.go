@@ -53,6 +53,7 @@ func New(config Config) http.Handler {
 	s := &site{Config: config}
 	s.templates = template.Must(template.New("").Funcs(template.FuncMap{
 		"state": server.StateName,
+		"done":  shareDone,
 		"join":  strings.Join,
 		"ns":    func(ns int64) string { return units.FormatNs(float64(ns)) },
 		"when":  func(t *timestamppb.Timestamp) string { return t.AsTime().Local().Format("2006-01-02 15:04:05 MST") },
@@ -66,6 +67,14 @@ func New(config Config) http.Handler {
 	mux.Handle("GET /assets/", http.FileServerFS(assets))
 	mux.Handle("GET /metrics", s.metrics())
 	return s.guard(mux)
+}
+
+// shareDone goes by time where there is an estimate, since one round can be most of a run.
+func shareDone(p *pb.RunProgress) float64 {
+	if p.GetRemainingNs() > 0 {
+		return float64(p.GetElapsedNs()) / (float64(p.GetElapsedNs()) + float64(p.GetRemainingNs()))
+	}
+	return float64(p.GetPart()) / float64(p.GetParts())
 }
 
 func (s *site) guard(next http.Handler) http.Handler {

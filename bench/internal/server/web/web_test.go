@@ -83,9 +83,10 @@ func TestATrendJoinsOnlyWhatBelongsTogether(t *testing.T) {
 	s.add(pb.RunState_RUN_STATE_CANCELLED, summary("rack", "probe", "64", 500))
 	s.add(finished, strings.Replace(summary("rack", "probe", "64", 600), `, "p99_ns": 600, "thin": ["p99.9"]`, "", 1))
 	s.add(finished, summary("rack", "probe", "64", -700))
+	s.add(finished, strings.Replace(summary("rack", "other", "64", 800), `"value"`, `"lower_bound": true, "value"`, 1))
 	for query, want := range map[string]string{
 		"series=0&statistic=p99": "1: 100 ns, 7: -700 ns",
-		"figure=0":               "1: 100 ns, 3: 300 ns, 6: 600 ns, 7: -700 ns",
+		"figure=0":               "1: 100 ns, 3: 300 ns, 6: 600 ns, 7: -700 ns, 8: ≥ 800 ns",
 	} {
 		_, body := s.ask("GET", "http://localhost/runs/1/trend?"+query)
 		var got []string
