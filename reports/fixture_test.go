@@ -97,7 +97,7 @@ func addSweep(w *runfolder.Writer, cases, n int) {
 }
 
 // hostile is text that would act in a page, a spreadsheet, a terminal or a pull request.
-const hostile = "=1+1 </script><script>document.title='run'</script><img src=x> | [a](http://b) @all \x1b[2J\n\"q\","
+const hostile = "=1+1 </script><script>document.title='run'</script><img src=x> | [a](http://b) @all \x1b[2J\u009b\n\"q\","
 
 // hostileRun has hostile text wherever a user can put it.
 func hostileRun(t testing.TB) string {
@@ -112,7 +112,7 @@ func hostileRun(t testing.TB) string {
 		w.Warn(&pb.Warning{Text: hostile})
 		for i := range 2 {
 			w.NewTable(&pb.Series{Step: hostile, Metric: hostile, Method: hostile, Spans: hostile, Primary: true, Labels: pairs(i)}).Add(0, sample{Value: 5})
-			w.Figure(&pb.Figure{Step: hostile, Name: hostile, Labels: pairs(i), Value: new(1.0), Note: hostile})
+			w.Figure(&pb.Figure{Step: hostile, Name: hostile, Labels: pairs(i), Value: new(float64(i)), Note: hostile})
 			w.NewTrace(&pb.Trace{Step: hostile, Labels: pairs(i), Signals: []*pb.Signal{{Name: hostile, Unit: hostile}}}).Add(0, 1)
 		}
 	})

@@ -3,10 +3,14 @@
 package reports
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
+	"fmt"
 	"io"
 	"path/filepath"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/hilbench/hilbench/reports/internal/htmlreport"
 	"github.com/hilbench/hilbench/reports/internal/summary"
@@ -65,10 +69,29 @@ func (s *Summary) WriteText(w io.Writer) error {
 
 // WriteJSON prints the summary as JSON.
 func (s *Summary) WriteJSON(w io.Writer) error {
-	encoder := json.NewEncoder(w)
+	encoder := json.NewEncoder(terminalSafe{w})
 	encoder.SetIndent("", "  ")
 	encoder.SetEscapeHTML(false)
 	return encoder.Encode(s)
+}
+
+// terminalSafe escapes the characters that act on a terminal and that a JSON
+// encoder lets through. An encoder writes a whole value at a time.
+type terminalSafe struct{ w io.Writer }
+
+func (t terminalSafe) Write(text []byte) (int, error) {
+	for rest := text; ; {
+		at := bytes.IndexFunc(rest, func(r rune) bool { return r >= 0x7f && unicode.In(r, unicode.Cc, unicode.Bidi_Control) })
+		if at < 0 {
+			n, err := t.w.Write(rest)
+			return len(text) - len(rest) + n, err
+		}
+		r, size := utf8.DecodeRune(rest[at:])
+		if _, err := fmt.Fprintf(t.w, `%s\u%04x`, rest[:at], r); err != nil {
+			return len(text) - len(rest), err
+		}
+		rest = rest[at+size:]
+	}
 }
 
 // Derive summarizes the run folder dir, and writes SummaryFile and HTMLFile into

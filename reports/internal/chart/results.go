@@ -11,7 +11,7 @@ import (
 	"github.com/hilbench/hilbench/reports/runfolder"
 )
 
-// ofFigures plots each figure across the step's sweep.
+// ofFigures plots each figure that varies across the step's sweep.
 func ofFigures(figures []*summary.Figure) (charts []*Chart) {
 	var names numbering
 	byName := map[string][]*summary.Figure{}
@@ -31,7 +31,8 @@ func ofFigures(figures []*summary.Figure) (charts []*Chart) {
 
 // ofFigure lays the label with the most values along the x axis, and has a line for each case of the others.
 func ofFigure(figures []*summary.Figure) *Chart {
-	if len(figures) < 2 || len(figures) > maxFigurePoints {
+	differs := func(f *summary.Figure) bool { return *f.Value != *figures[0].Value }
+	if len(figures) > maxFigurePoints || !slices.ContainsFunc(figures, differs) {
 		return nil
 	}
 	sets := make([]summary.Labels, len(figures))

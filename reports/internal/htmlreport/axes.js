@@ -9,6 +9,7 @@ function brief(v, digits) {
 }
 
 function withPrefix(v, digits, steps) {
+  v = Number(v.toPrecision(digits));
   const [size, name] = steps.find(([size]) => Math.abs(v) >= size) ?? steps.at(-1);
   return v === 0 ? "0" : brief(v / size, digits) + name;
 }

@@ -14,7 +14,7 @@ import (
 const (
 	maxTableRows = 200
 	maxPageRows  = 2000
-	maxSteps     = 200
+	maxSteps     = 100
 	worstRows    = 10
 )
 
@@ -114,7 +114,7 @@ func (p *page) section(step *chart.Step) section {
 		m := metric{
 			Open: g.Primary || i == 0, Caption: table.Caption(g.Group, p.Labels), Spans: table.Spans(g.Group),
 			Unit: table.GroupScale(g.Group).Name, Digest: table.Digest(g.Group), HistogramOnly: g.Series[0].HistogramOnly,
-			Statistics: p.grid(table.Statistics(g.Group, table.AllStatistics()...)),
+			Statistics: p.grid(table.Statistics(g.Group, table.Supported(g.Group)...)),
 		}
 		irregular, _ := table.Irregular(g.Group)
 		m.Irregular, m.Tails, m.Worst = p.grid(irregular), p.grid(table.Tails(g.Group)), p.grid(table.Worst(g.Group, worstRows))

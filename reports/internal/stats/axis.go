@@ -51,11 +51,7 @@ func (a *Axis) Bin(v int64) int {
 	at := 0
 	for n := Bins; n > 1; {
 		half := n / 2
-		step := 0
-		if a.Edges[at+half] <= v {
-			step = half
-		}
-		at, n = at+step, n-half
+		at, n = at+stepIf(a.Edges[at+half], v, half), n-half
 	}
 	return at
 }

@@ -167,11 +167,7 @@ func (s *Selector) Refine(v int64) {
 	}
 	for n > 1 {
 		half := n / 2
-		step := 0
-		if s.windows[at+half].low <= v {
-			step = half
-		}
-		at, n = at+step, n-half
+		at, n = at+stepIf(s.windows[at+half].low, v, half), n-half
 	}
 	w := &s.windows[at]
 	switch {

@@ -27,6 +27,14 @@ func Distance(a, b int64) int64 {
 	return int64(min(uint64(max(a, b)-min(a, b)), math.MaxInt64))
 }
 
+// stepIf returns step if edge <= v, and otherwise 0. It has no branch, which a
+// binary search for noisy samples would mispredict half of the time.
+func stepIf(edge, v int64, step int) int {
+	const sign = 1 << 63
+	_, less := bits.Sub64(uint64(v)^sign, uint64(edge)^sign, 0)
+	return step & (int(less) - 1)
+}
+
 // Totals holds the count, extremes and sum of samples. Its zero value is empty.
 type Totals struct {
 	Count    int64

@@ -39,7 +39,7 @@ func Grounds(s *summary.Summary) string {
 	if !s.Complete {
 		grounds = append(grounds, "the run is incomplete")
 	}
-	if s.WarningsVerdict == summary.Fail || s.WarningsVerdict != summary.Pass && s.Complete {
+	if s.WarningsVerdict == summary.Fail || s.WarningsVerdict == summary.Inconclusive && s.Complete {
 		grounds = append(grounds, "see the warnings")
 	}
 	if len(s.Limits) == 0 {

@@ -100,6 +100,14 @@ func AllStatistics() []string {
 	}
 }
 
+// Supported is AllStatistics without the far percentiles that no series has the samples for.
+func Supported(g *summary.Group) []string {
+	return slices.DeleteFunc(AllStatistics(), func(name string) bool {
+		sound := func(s *summary.Series) bool { return !slices.Contains(s.Thin, name) }
+		return strings.HasPrefix(name, "p99.99") && !slices.ContainsFunc(g.Measured(), sound)
+	})
+}
+
 // Statistics returns the named statistics of each series, times in the unit of GroupScale.
 func Statistics(g *summary.Group, names ...string) *Table {
 	t, scale := Labels(g, g.Series), GroupScale(g)
@@ -253,8 +261,19 @@ func Digest(g *summary.Group) string {
 	if len(medians) == 0 {
 		return "no samples"
 	}
-	return fmt.Sprintf("p50 %s, p99 %s%s, max %s",
+	text := fmt.Sprintf("p50 %s, p99 %s%s, max %s",
 		span(medians, units.FormatNs), span(tails, units.FormatNs), thin, units.FormatNs(slices.Max(maxima)))
+	var valueless, bounds int64
+	for _, s := range g.Series {
+		valueless, bounds = valueless+s.Lost+s.Missing+s.Dropped, bounds+s.UpperBounds+s.LowerBounds
+	}
+	if valueless > 0 {
+		text += fmt.Sprintf(", %d without a value", valueless)
+	}
+	if bounds > 0 {
+		text += fmt.Sprintf(", %d only bounds", bounds)
+	}
+	return text
 }
 
 // Worst lists the n largest samples of a group, and when they came.

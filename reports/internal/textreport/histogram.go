@@ -22,7 +22,7 @@ const (
 // histograms draws the latency and the jitter of each series side by side, on shared axes.
 func (p *page) histograms(g *summary.Group, tall bool) {
 	series := g.Measured()
-	if len(series) == 0 {
+	if len(series) == 0 || series[0].Latency == nil { // A summary that was read from JSON has no histograms.
 		return
 	}
 	labels := p.grid(table.Labels(g, series))

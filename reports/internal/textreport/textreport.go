@@ -130,7 +130,8 @@ func (r *report) group(whole *summary.Group) {
 	}
 	t := table.Statistics(&g, table.AllStatistics()...)
 	if !r.all {
-		r.trim(t, &g, few)
+		t = table.Statistics(&g, table.Supported(&g)...)
+		r.trim(t, few)
 	}
 	r.table(t)
 	r.more(len(whole.Series) - len(g.Series))
@@ -153,14 +154,8 @@ func (r *report) group(whole *summary.Group) {
 	r.histograms(&g, few && g.Primary)
 }
 
-// trim drops the far percentiles that no series has the samples for, and then the
-// least telling columns until the table fits. Where series are few, it may go on below instead.
-func (r *report) trim(t *table.Table, g *summary.Group, few bool) {
-	for _, name := range []string{"p99.999", "p99.99"} {
-		if !slices.ContainsFunc(g.Measured(), func(s *summary.Series) bool { return !slices.Contains(s.Thin, name) }) {
-			t.Drop(name)
-		}
-	}
+// trim drops the least telling columns until the table fits. Where series are few, it may go on below instead.
+func (r *report) trim(t *table.Table, few bool) {
 	spare := []string{"p90", "pdv", "ipdv", "p99.999", "p99.99", "stddev", "mean"}
 	if few {
 		spare = spare[:2]
