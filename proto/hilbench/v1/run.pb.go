@@ -1725,9 +1725,11 @@ func (x *Trace) GetSignals() []*Signal {
 
 // Signal names one column of a trace.
 type Signal struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
-	Unit          string                 `protobuf:"bytes,2,opt,name=unit,proto3" json:"unit,omitempty"`
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Name  string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	Unit  string                 `protobuf:"bytes,2,opt,name=unit,proto3" json:"unit,omitempty"`
+	// The signal that is judged against this one, and in whose chart this one is drawn.
+	Guides        string `protobuf:"bytes,30,opt,name=guides,proto3" json:"guides,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1772,6 +1774,13 @@ func (x *Signal) GetName() string {
 func (x *Signal) GetUnit() string {
 	if x != nil {
 		return x.Unit
+	}
+	return ""
+}
+
+func (x *Signal) GetGuides() string {
+	if x != nil {
+		return x.Guides
 	}
 	return ""
 }
@@ -2123,10 +2132,11 @@ const file_hilbench_v1_run_proto_rawDesc = "" +
 	"\x04step\x18\x02 \x01(\tR\x04step\x12*\n" +
 	"\x06labels\x18\x03 \x03(\v2\x12.hilbench.v1.LabelR\x06labels\x12\x16\n" +
 	"\x06repeat\x18\x04 \x01(\rR\x06repeat\x12-\n" +
-	"\asignals\x18\x05 \x03(\v2\x13.hilbench.v1.SignalR\asignals\"0\n" +
+	"\asignals\x18\x05 \x03(\v2\x13.hilbench.v1.SignalR\asignals\"H\n" +
 	"\x06Signal\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x12\n" +
-	"\x04unit\x18\x02 \x01(\tR\x04unit\"^\n" +
+	"\x04unit\x18\x02 \x01(\tR\x04unit\x12\x16\n" +
+	"\x06guides\x18\x1e \x01(\tR\x06guides\"^\n" +
 	"\n" +
 	"TraceBatch\x12\x14\n" +
 	"\x05trace\x18\x01 \x01(\rR\x05trace\x12\"\n" +

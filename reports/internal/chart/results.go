@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/hilbench/hilbench/reports/internal/summary"
 	"github.com/hilbench/hilbench/reports/runfolder"
@@ -91,7 +92,8 @@ func (r response) take(b *runfolder.TraceBatch) {
 	}
 }
 
-// ofTraces has a chart for each signal, in which the step's traces lie over each other.
+// ofTraces has a chart for each signal, in which the step's traces lie over each other,
+// and over the signals that guide it.
 func ofTraces(traces []*summary.Trace, drawn map[uint32]response) (charts []*Chart) {
 	sets := make([]summary.Labels, len(traces))
 	for i, t := range traces {
@@ -111,10 +113,11 @@ func ofTraces(traces []*summary.Trace, drawn map[uint32]response) (charts []*Cha
 			if e.end(); len(e.x) == 0 {
 				continue
 			}
-			at := signals.of(signal.Name)
+			title := cmp.Or(signal.Guides, signal.Name)
+			at := signals.of(title)
 			if at == len(charts) {
 				charts = append(charts, &Chart{
-					Kind: Signals, Title: signal.Name,
+					Kind: Signals, Title: title,
 					X: Axis{Label: "seconds", Quantity: Number}, Y: Axis{Label: signal.Unit, Quantity: Number},
 				})
 			}
@@ -122,8 +125,29 @@ func ofTraces(traces []*summary.Trace, drawn map[uint32]response) (charts []*Cha
 				e.y[j] = plottable(v)
 			}
 			line.X, line.Y = e.x, e.y
-			charts[at].Lines = append(charts[at].Lines, line)
+			if signal.Guides == "" {
+				charts[at].Lines = append(charts[at].Lines, line)
+			} else {
+				charts[at].addGuide(signal.Name, i == 0, line)
+			}
 		}
 	}
 	return charts
+}
+
+// addGuide lays a grey line under the others, unless the chart has its like.
+func (c *Chart) addGuide(name string, light bool, line Line) {
+	if slices.ContainsFunc(c.Lines, func(l Line) bool {
+		return strings.HasPrefix(l.Name, name) && slices.Equal(l.X, line.X) && slices.Equal(l.Y, line.Y)
+	}) {
+		return
+	}
+	if slices.ContainsFunc(c.Lines, func(l Line) bool { return l.Name == name }) {
+		name += " " + line.Name
+	}
+	const grey = 8
+	if line.Name, line.Colour = name, colour(grey, -1); light {
+		line.Colour = colour(grey, 1)
+	}
+	c.Lines = slices.Insert(c.Lines, 0, line)
 }

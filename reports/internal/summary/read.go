@@ -106,7 +106,7 @@ func DeclaredSeries(s *pb.Series, run []*pb.Label) *Series {
 func DeclaredTrace(t *pb.Trace, run []*pb.Label) *Trace {
 	trace := &Trace{ID: t.GetId(), Step: t.GetStep(), Labels: mergeLabels(run, t.GetLabels()), Repeat: int(t.GetRepeat())}
 	for _, s := range t.GetSignals() {
-		trace.Signals = append(trace.Signals, Signal{s.GetName(), s.GetUnit()})
+		trace.Signals = append(trace.Signals, Signal{s.GetName(), s.GetUnit(), s.GetGuides()})
 	}
 	return trace
 }

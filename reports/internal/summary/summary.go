@@ -182,6 +182,8 @@ type Trace struct {
 type Signal struct {
 	Name string `json:"name"`
 	Unit string `json:"unit"`
+	// Guides names the signal that is judged against this one.
+	Guides string `json:"guides,omitempty"`
 }
 
 // Role is one way in which a role was run during a step.

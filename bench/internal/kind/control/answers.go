@@ -102,6 +102,8 @@ func (a *answers) missed() float64 {
 // judge names what the controller did wrong. Of the samples without an answer, dropped are the bench's fault.
 func (a *answers) judge(out results, who string, timeout units.Duration, incidents map[pb.Incident]int64, dropped uint64) {
 	unanswered, expired := a.sent-a.answered, incidents[pb.Incident_INCIDENT_EXPIRED]
+	total, kinds := rubbish(incidents)
+	stopped := a.silence >= leastSilence && a.silence > silenceFactor*a.longestSilence
 	switch {
 	case dropped > 0:
 		out.warnf(pb.Effect_EFFECT_INCONCLUSIVE, "the plant's socket had no room for %d frames, so %d unanswered samples cannot be charged to %s", dropped, unanswered, who)
@@ -109,7 +111,9 @@ func (a *answers) judge(out results, who string, timeout units.Duration, inciden
 		out.warnf(pb.Effect_EFFECT_FAIL, "%s never answered: all %d samples are lost. Is it running, and does it answer from the port that it listens on?", who, a.sent)
 	case a.sent > 0 && a.answered == 0:
 		out.warnf(pb.Effect_EFFECT_FAIL, "%s never answered with a command that could be used: all %d samples are lost", who, a.sent)
-	case a.silence >= leastSilence && a.silence > silenceFactor*a.longestSilence:
+	case stopped && total+expired > 0:
+		out.warnf(pb.Effect_EFFECT_FAIL, "%s gave no command that could be used from %v on: %d of %d samples are lost", who, units.Duration(a.silentFrom), unanswered, a.sent)
+	case stopped:
 		out.warnf(pb.Effect_EFFECT_FAIL, "%s stopped answering at %v: it died, or the path to it did. %d of %d samples got no answer",
 			who, units.Duration(a.silentFrom), unanswered, a.sent)
 	case unanswered > 0:
@@ -121,7 +125,7 @@ func (a *answers) judge(out results, who string, timeout units.Duration, inciden
 	if expired > 0 {
 		out.warnf(pb.Effect_EFFECT_UNSPECIFIED, "%s answered too late: %d commands came after the plant had given them up as lost", who, expired)
 	}
-	if total, kinds := rubbish(incidents); total > 0 {
+	if total > 0 {
 		out.warnf(pb.Effect_EFFECT_UNSPECIFIED, "%s sent %d frames of rubbish, which the plant ignored: %s", who, total, kinds)
 	}
 	if n := incidents[pb.Incident_INCIDENT_NOT_FINITE]; n > 0 {

@@ -15,6 +15,7 @@ import (
 type CoSimulation struct {
 	Shared
 
+	pace   *pb.Releases
 	whole  *pb.PlantModel
 	halves [2]*pb.PlantModel
 }
@@ -40,7 +41,7 @@ func (c *CoSimulation) Check() (err error) {
 		return suite.Errorf("link", "with link: none the plant is whole, so there is no frame to delay or lose")
 	}
 	fill(&c.Swap, *c.Period)
-	c.releases(0)
+	c.pace = c.releases(0)
 	if c.whole, err = c.Plant.describe(c.system, *c.Period); err != nil {
 		return err
 	}
@@ -85,7 +86,7 @@ func (c *CoSimulation) Plan(layout rig.Layout, _ []kind.Plan) (kind.Plan, error)
 }
 
 func (p *split) task(node string, role *pb.Half) rig.Task {
-	role.Releases = p.releases(0)
+	role.Releases = p.pace
 	p.roles = append(p.roles, role)
 	return rig.Task{Node: node, Leads: true, Task: &pb.Task{
 		Role:            &pb.Role{Role: &pb.Role_Half{Half: role}},

@@ -65,10 +65,12 @@ func (p *loop) newRun(out results) (*loopRun, error) {
 	if err != nil {
 		return nil, err
 	}
-	unit := p.system.Outputs[0].Unit
+	guide := func(name string) *pb.Signal {
+		return &pb.Signal{Name: name, Unit: p.system.Outputs[0].Unit, Guides: p.system.Outputs[0].Name}
+	}
 	r := &loopRun{
 		loop: p, out: out,
-		signals:  toSignals([]plants.Signal{{Name: signalSetpoint, Unit: unit}}, p.system.Outputs, p.system.Inputs),
+		signals:  append([]*pb.Signal{guide(signalSetpoint)}, toSignals(p.system.Outputs, p.system.Inputs)...),
 		answers:  answers{table: p.latencies, interval: int64(p.interval())},
 		response: response.New(setpoint, time.Duration(*p.Duration), float64(p.Band)),
 	}
@@ -76,7 +78,7 @@ func (p *loop) newRun(out results) (*loopRun, error) {
 	if p.reference == nil {
 		return r, nil
 	}
-	r.signals = append(r.signals, &pb.Signal{Name: signalReference, Unit: unit})
+	r.signals = append(r.signals, guide(signalReference))
 	r.ideal = &ideal{converter: p.system.Converter, setpoint: setpoint, period: time.Duration(*p.Period)}
 	if r.ideal.plant, _, err = plantproto.Plant(p.role.GetModel()); err != nil {
 		return nil, err

@@ -39,7 +39,8 @@ func (p *split) newRun(out results) (r *splitRun, err error) {
 		r.rows = append(r.rows, newRows(p.round.Tasks[i].Node, role.GetReleases(), len(role.GetModel().GetC()), p.releaseErrors[i]))
 	}
 	for _, i := range positions() {
-		r.signals = append(r.signals, &pb.Signal{Name: signalReference + "_" + r.signals[i].GetName(), Unit: r.signals[i].GetUnit()})
+		position := p.system.Outputs[i]
+		r.signals = append(r.signals, &pb.Signal{Name: signalReference + "_" + position.Name, Unit: position.Unit, Guides: position.Name})
 	}
 	r.reference, _, err = plantproto.Plant(p.whole)
 	return r, err
