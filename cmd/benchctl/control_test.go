@@ -57,14 +57,12 @@ func (r plantRun) signals(args ...string) reference.Table {
 	return reference.Parse(r.t, strings.NewReader(p.Out.String()))
 }
 
-// warns fails the test unless a warning matches the pattern, and returns the match's groups.
-func (r plantRun) warns(pattern string) []string {
+// warns fails the test unless a warning matches the pattern.
+func (r plantRun) warns(pattern string) {
 	r.t.Helper()
-	match := regexp.MustCompile(pattern).FindStringSubmatch(strings.Join(r.Warnings, "\n"))
-	if match == nil {
+	if !slices.ContainsFunc(r.Warnings, regexp.MustCompile(pattern).MatchString) {
 		r.t.Fatalf("no warning matches %q: %q", pattern, r.Warnings)
 	}
-	return match
 }
 
 func sameSignal(t *testing.T, what string, got, want []float64, tolerance float64) {
