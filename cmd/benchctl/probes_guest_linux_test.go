@@ -137,9 +137,7 @@ func TestGuestResponseAndMarkers(t *testing.T) {
 func TestGuestRigFile(t *testing.T) {
 	guest.Only(t)
 	node := func(pins string) string {
-		p := testrig.Command(t, "node", "--listen", "127.0.0.1:0", "--interface", "lo", "--pin", pins).Begin()
-		t.Cleanup(func() { _ = p.Wait() })
-		return p.Listening()
+		return testrig.Command(t, "node", "--listen", "127.0.0.1:0", "--interface", "lo", "--pin", pins).Listening()
 	}
 	rig := testrig.File(t, "lab.yaml", fmt.Sprintf(`
 nodes:
