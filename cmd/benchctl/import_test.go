@@ -41,6 +41,23 @@ func TestImportExitStatus(t *testing.T) {
 	testrig.Command(t, append(delay, "--limit", "max=23us", "--limit", "count>=1")...).Expect(0)
 }
 
+func TestImportedMeansUnmaskFalseHubs(t *testing.T) {
+	means, _ := filepath.Abs("../../../shared/samples/lu2004-fast-ethernet-means.csv")
+	if _, err := os.Stat(means); err != nil {
+		t.Skip("the published means are absent")
+	}
+	out := filepath.Join(t.TempDir(), "run")
+	imported(t, means, "--out", out)
+	text := testrig.Command(t, "compare", out, "--by", "device", "--baseline", "crossover").Expect(0).Out.String()
+	var falseHubs []string
+	for _, match := range regexp.MustCompile(`(\w+) hub .*store-and-forward`).FindAllStringSubmatch(text, -1) {
+		falseHubs = append(falseHubs, match[1])
+	}
+	if slices.Sort(falseHubs); !slices.Equal(slices.Compact(falseHubs), []string{"EZ5808DS", "NH1005"}) {
+		t.Errorf("got %v in:\n%s", falseHubs, text)
+	}
+}
+
 // printedNumber returns the number that pattern's group matches in a tool's output.
 func printedNumber(t *testing.T, output, pattern string) float64 {
 	t.Helper()
@@ -180,6 +197,9 @@ func TestImportAgreesWithSockperf(t *testing.T) {
 	for metric, flags := range map[string][]string{"round_trip": {"--full-rtt"}, "half_round_trip": nil} {
 		log := filepath.Join(t.TempDir(), "log.csv")
 		printed := testrig.Output(t, exec.Command("sockperf", append([]string{"ping-pong", "-i", "127.0.0.1", "-p", port, "-t", "1", "--mps", "500", "--full-log", log}, flags...)...))
+		if !strings.Contains(printed, "<MAX>") {
+			t.Skip("the host stalled through the whole of sockperf's second")
+		}
 		s := imported(t, log).One(metric)
 		agrees(t, "count", float64(s.Count), printedNumber(t, printed, `Total (\d+) observations`), 0)
 		agrees(t, "min", s.Min, 1000*printedNumber(t, printed, `<MIN> observation = *([\d.]+)`), 1)

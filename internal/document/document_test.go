@@ -38,7 +38,7 @@ func TestSyntaxesAgree(t *testing.T) {
 		Nodes: []host{{"a", 7000}, {"b", 16}}, Tags: map[string]string{"My.Key": "v"},
 	}
 	for extension, source := range map[string]string{
-		".yaml": "Mode: SLOW\r\ntime-out: 5 \xb5s\r\nsecure: Yes\ngain: 0,5\ncores: 010\nnodes:\n- address: a\n- address: b\n  port: 0x10\ntags: {My.Key: v}\n",
+		".yaml": "Mode: SLOW\r\ntime-out: 5 \xb5s\r\nsecure:\u00a0Yes\ngain: 0,5\ncores: 010\nnodes:\n- address: a\n- address: b\n  port: 0x10\ntags: {My.Key: v}\n",
 		".json": "\ufeff" + `{"mode": "slow", "time_out": "5\u00b5s",` + "\n\t" + `"secure": true, "gain": 0.5, "cores": [1e1],` +
 			"\n\n\n\n\n\n\n" + `"nodes": [{"address": "a"}, {"address": "b", "port": 16}], "tags": {"My.Key": "v"}}`,
 		".toml": "mode = 'slow'\ntime_out = '5us'\nsecure = true\ngain = 0.5\ncores = [1_0]\n[[nodes]]\naddress = 'a'\n[[nodes]]\nport = 16\naddress = 'b'\n[tags]\n'My.Key' = 'v'",

@@ -38,7 +38,8 @@ func Parse(file string, data []byte) (*Node, error) {
 	if len(data) > MaxSize {
 		return nil, Place{File: file}.Errorf("the file is larger than the limit of %d MiB", MaxSize>>20)
 	}
-	p := newParser(file, textfile.Decode(data))
+	// Text pasted from a web page has no-break spaces, which no syntax here takes for spaces.
+	p := newParser(file, bytes.ReplaceAll(textfile.Decode(data), []byte("\u00a0"), []byte(" ")))
 	if i := bytes.IndexFunc(p.text, func(r rune) bool { return r < ' ' && r != '\n' && r != '\t' }); i >= 0 {
 		return nil, p.at(i).Errorf("control character %U: this is not a YAML, JSON or TOML file", p.text[i])
 	}

@@ -60,6 +60,7 @@ func TestTables(t *testing.T) {
 		{name: "no value", file: "seq,latency_ns\n1,5\n2,\n3,timeout\n4,NaN\n5,6\n", want: "5 missing_stamp lost missing_stamp 6", warning: "2 rows have no value"},
 		{name: "our own export", file: "metric,round,sequence,value_ns,flags\nm,0,0,5,\nm,0,1,,lost\nm,1,2,7,stalled\n", want: "metric=m 5 lost 7"},
 		{name: "spreadsheet error", file: "latency_ns\n5\n#DIV/0!\n6\n", refusal: "a:3: \"#DIV/0!\" in column"},
+		{name: "further results", file: "latency_ns,max_ns\n5,9\n6,8\n", want: "5 6", warning: "not made a label"},
 		{name: "totals", file: "seq,latency_ns\n1,5\n2,6\nTotal,11\n", want: "5 6", warning: "first at line 4"},
 		{name: "cut within a number", file: fixed + "16", want: "1500 2500 3500 4500 5500", warning: "cut off in line 7"},
 		{name: "whole without a break", file: fixed + "6.50", want: "1500 2500 3500 4500 5500 6500"},

@@ -5,8 +5,12 @@ import (
 	"compress/zlib"
 	"encoding/base64"
 	"encoding/binary"
+	"fmt"
 	"strings"
 	"testing"
+
+	hdr "github.com/HdrHistogram/hdrhistogram-go"
+	"pgregory.net/rapid"
 )
 
 const (
@@ -38,7 +42,7 @@ func interval(counts ...int64) string {
 }
 
 func TestToolLogs(t *testing.T) {
-	hdr := interval(-5, 2, -250, 1) + "Tag=b," + interval(-384, 7) + interval(-5, 1)
+	log := interval(-5, 2, -250, 1) + "Tag=b," + interval(-384, 7) + interval(-5, 1)
 	slow := "# Histogram\n000000 000000\n# Min Latencies: 13559\n# Avg Latencies: 14000\n# Max Latencies: 15000\n# Histogram Overflows: 00003\n"
 	check(t, []importCase{
 		{name: "cyclictest", file: cyclicText, want: "thread=0 5x1000..1000 1x2000..2000 2x3000..9000 | thread=1 4x2000..2000", warning: "2 lie beyond"},
@@ -56,10 +60,33 @@ func TestToolLogs(t *testing.T) {
 		{name: "irtt cut off", file: irttJSON[:len(irttJSON)-6], want: "900 lost duplicates:1", warning: "cut off"},
 		{name: "other JSON", file: `{"a": 1}`, refusal: "neither"},
 		{name: "endless JSON", file: `{"a": "` + strings.Repeat("x", 12<<20), refusal: "longer than the limit"},
-		{name: "hlog", file: hdr, options: options{Unit: "ns"}, want: "3x5..5 1x256..257 | tag=b 7x512..515"},
-		{name: "hlog without a unit", file: hdr, refusal: "give --unit"},
+		{name: "hlog", file: log, options: options{Unit: "ns"}, want: "3x5..5 1x256..257 | tag=b 7x512..515"},
+		{name: "hlog without a unit", file: log, refusal: "give --unit"},
 		{name: "hlog with a unit", file: "#[Values are in microseconds]\n" + interval(-5, 1), want: "1x5000..5000"},
-		{name: "hlog cut off", file: hdr[:len(hdr)-22], options: options{Unit: "ns"}, want: "2x5..5 1x256..257 | tag=b 7x512..515", warning: "cut off"},
+		{name: "hlog cut off", file: log[:len(log)-22], options: options{Unit: "ns"}, want: "2x5..5 1x256..257 | tag=b 7x512..515", warning: "cut off"},
 		{name: "hlog too large", file: interval(-1e9, 1), options: options{Unit: "ns"}, refusal: "a:1: histogram: a value is too large"},
+	})
+}
+
+func TestHdrLogsAgreeWithTheLibrary(t *testing.T) {
+	rapid.Check(t, func(r *rapid.T) {
+		h := hdr.New(rapid.Int64Range(1, 5000).Draw(r, "lowest"), 1e12, rapid.IntRange(1, 3).Draw(r, "digits"))
+		for _, value := range rapid.SliceOfN(rapid.Int64Range(0, 1e12), 1, 20).Draw(r, "values") {
+			_ = h.RecordValues(value, 1+value%1000)
+		}
+		var want []string
+		for _, bar := range h.Distribution() {
+			if bar.Count > 0 {
+				want = append(want, fmt.Sprintf("%dx%d..%d", bar.Count, bar.From, bar.To))
+			}
+		}
+		encoded, _ := h.Encode(hdr.V2CompressedEncodingCookieBase)
+		result, err := run(t, options{Unit: "ns"}, "0,1,0,"+string(encoded)+"\n")
+		if err != nil {
+			r.Fatal(err)
+		}
+		if got := dump(t, result.Folder); got != strings.Join(want, " ") {
+			r.Fatalf("got %s, want %s", got, want)
+		}
 	})
 }

@@ -83,6 +83,12 @@ func (c Column) isLatency() bool {
 		c.Unit != "" && c.is("value")
 }
 
+// isStatistic reports whether the column is a further result, such as max_us.
+func (c Column) isStatistic() bool {
+	_, isTime := c.TimeUnit()
+	return isTime && c.has("min", "max", "mean", "avg", "median", "std", "stddev", "jitter", "p50", "p90", "p95", "p99", "p999")
+}
+
 // IsTime reports whether the column seems to say when a row was taken.
 func (c Column) IsTime() bool {
 	return c.Dates || c.has("timestamp", "date", "datetime", "epoch") ||
@@ -92,7 +98,7 @@ func (c Column) IsTime() bool {
 // isIndex reports whether the column seems only to number the rows.
 func (c Column) isIndex() bool {
 	return len(c.words) == 0 && c.Unit == "" || c.has("seq", "seqno", "sequence", "index", "unnamed") ||
-		c.is("i", "n", "no", "nr", "idx", "row", "sample", "packet", "frame", "iteration", "cycle")
+		c.is("i", "n", "no", "nr", "idx", "row", "sample", "packet", "frame", "iteration", "cycle", "sample_id", "sample_no", "sample_number")
 }
 
 // isKnown reports whether the text is one that only a header would have.

@@ -151,7 +151,7 @@ func (l *latencies) chooseLabels(o source.Options) error {
 		switch {
 		case l.flags >= 0 && c.is("flags", "method", "repeat", "round"):
 		case len(o.LabelColumns) > 0, i == l.value, i == l.time, c.IsTime(), c.isIndex(), !l.HasHeader:
-		case c.varies || c.Numeric && c.isLatency() && slices.Contains(l.LatencyColumns(), i):
+		case c.varies && c.labelKey() != "size", c.isStatistic(), c.Numeric && c.isLatency() && slices.Contains(l.LatencyColumns(), i):
 			l.out.Warn("column %q seems to be a measurement, so it is not made a label (see --label-columns)", c.Header)
 		default:
 			l.labels = append(l.labels, i)

@@ -58,7 +58,7 @@ func ReadHdrLog(in *source.Input, o source.Options, out *source.Output) error {
 	h := &hdrLog{counts: map[string]map[span]uint64{}}
 	lines := in.Lines()
 	for line, ok := lines.Next(); ok; line, ok = lines.Next() {
-		if err := h.add(strings.TrimSpace(string(line))); err != nil && lines.Unterminated {
+		if err := h.add(strings.Join(strings.Fields(string(line)), " ")); err != nil && lines.Unterminated {
 			out.CutOff(fmt.Sprintf("in line %d", lines.Number))
 		} else if err != nil {
 			return lines.Errorf("%w", err)
