@@ -116,7 +116,7 @@ func Escape(text string) string {
 			out.WriteString("&gt;")
 		case r == '&':
 			out.WriteString("&amp;")
-		case r == '@', r == ':' && i+1 < len(runes) && runes[i+1] != ' ',
+		case r == '@', r == ':' && i+1 < len(runes) && runes[i+1] != ' ' && !unicode.IsDigit(runes[i+1]),
 			r == '.' && strings.EqualFold(string(runes[max(i-3, 0):i]), "www"):
 			out.WriteString(string(r) + joiner)
 		case r == '#':
