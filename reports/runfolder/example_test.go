@@ -17,7 +17,7 @@ func Example() {
 	}
 	dir, err := os.MkdirTemp("", "run")
 	check(err)
-	defer os.RemoveAll(dir)
+	defer func() { _ = os.RemoveAll(dir) }()
 
 	w, err := runfolder.Create(dir, &pb.Manifest{Suite: "example"})
 	check(err)

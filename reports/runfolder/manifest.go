@@ -62,7 +62,7 @@ func readManifest(dir string) (*pb.Manifest, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer file.Close()
+	defer func() { _ = file.Close() }()
 	// An editor may have saved it with a byte-order mark, or as UTF-16.
 	text, err := io.ReadAll(transform.NewReader(file, unicode.BOMOverride(transform.Nop)))
 	if err != nil {

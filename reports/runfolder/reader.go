@@ -112,7 +112,7 @@ func (f *Follower) scan(v Visitor, size int64) (Damage, error) {
 	if err != nil {
 		return Damage{}, fmt.Errorf("%w: %w", ErrUnreadable, err)
 	}
-	defer file.Close()
+	defer func() { _ = file.Close() }()
 	frames := frameReader{in: bufio.NewReaderSize(io.NewSectionReader(file, f.offset, size-f.offset), 1<<18), damage: Damage{CutOff: true}}
 	d := &f.decoder
 	for {

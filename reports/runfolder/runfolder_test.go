@@ -56,7 +56,7 @@ func readRows(t rapid.TB, dir string) (rows []row, damage runfolder.Damage) {
 func TestRowsReadBackAsWritten(t *testing.T) {
 	dir := t.TempDir()
 	rapid.Check(t, func(t *rapid.T) {
-		defer os.RemoveAll(dir)
+		defer func() { _ = os.RemoveAll(dir) }()
 		w := create(t, dir)
 		table := w.NewTable(&pb.Series{})
 		var want []row

@@ -66,7 +66,7 @@ func claim(dir string) (*os.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer folder.Close()
+	defer func() { _ = folder.Close() }()
 	if _, err := folder.Readdirnames(1); err == nil {
 		return nil, fs.ErrExist
 	} else if !errors.Is(err, io.EOF) {

@@ -40,7 +40,7 @@ func (c *column) repeat(v parquet.Value, n int) {
 
 // file writes column by column, which is several times as fast as row by row.
 type file struct {
-	writer  *parquet.Writer
+	writer  *parquet.GenericWriter[any]
 	columns []*column
 	rows    int
 }
@@ -71,7 +71,7 @@ func (f *file) open(w io.Writer, run *export.Run) {
 		leaf, _ := schema.Lookup(c.name)
 		c.index = leaf.ColumnIndex
 	}
-	f.writer = parquet.NewWriter(w, schema, parquet.Compression(&parquet.Snappy),
+	f.writer = parquet.NewGenericWriter[any](w, schema, parquet.Compression(&parquet.Snappy),
 		parquet.KeyValueMetadata("hilbench.suite", run.Folder.Manifest.GetSuite()),
 		parquet.KeyValueMetadata("hilbench.complete", strconv.FormatBool(run.Complete)))
 }

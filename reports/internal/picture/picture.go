@@ -22,7 +22,7 @@ const (
 	axisHeight   = 44.0
 	lineHeight   = 16.0
 	fontSize     = 12.0
-	letterWidth  = 6.6 // Enough for the usual letter.
+	letterWidth  = 7.2 // Enough for the usual letter.
 	legendLines  = 24
 	maxPanels    = 24
 	ink, faint   = "#1c2128", "#59636e"
