@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/hilbench/hilbench/bench/internal/rig"
-	"github.com/hilbench/hilbench/bench/internal/rig/local"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
@@ -23,15 +22,22 @@ func (r rewired) Layout() rig.Layout {
 	return layout
 }
 
+// pinless is the local rig as a server's clients get it. Its nodes have no
+// list of allowed pins, and a client must not drive any that it likes.
+type pinless struct{ rig.Rig }
+
+func (r pinless) Layout() rig.Layout {
+	layout := r.Rig.Layout()
+	layout.NoHostPins = true
+	return layout
+}
+
 // withWires lays wires, each as in "a:GPIO17>b:GPIO27", on the local rig.
 func withWires(r rig.Rig, texts []string) (rig.Rig, error) {
 	if len(texts) == 0 {
 		return r, nil
 	}
 	layout := r.Layout()
-	if layout.Name != local.Name {
-		return nil, errors.New("--wire is for the local rig; any other has wires of its own")
-	}
 	var wires []rig.Wire
 	for _, text := range texts {
 		wire, err := parseWire(layout, text)

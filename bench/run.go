@@ -3,11 +3,13 @@ package bench
 import (
 	"cmp"
 	"context"
+	"errors"
 
 	"github.com/hilbench/hilbench/bench/internal/baseline"
 	"github.com/hilbench/hilbench/bench/internal/kind"
 	"github.com/hilbench/hilbench/bench/internal/plan"
 	"github.com/hilbench/hilbench/bench/internal/rig"
+	"github.com/hilbench/hilbench/bench/internal/rig/local"
 	"github.com/hilbench/hilbench/bench/internal/suite"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 	"github.com/hilbench/hilbench/reports/runfolder"
@@ -67,8 +69,16 @@ func (o Options) rig() (rig.Rig, error) {
 	if err != nil {
 		return nil, err
 	}
+	if o.sent != nil && o.local() {
+		return pinless{r}, nil
+	}
+	if len(o.Wires) > 0 && !o.local() {
+		return nil, errors.New("--wire is for the local rig; any other has wires of its own")
+	}
 	return withWires(r, o.Wires)
 }
+
+func (o Options) local() bool { return o.Rig == "" || o.Rig == local.Name }
 
 func newJob(options Options) (j *job, err error) {
 	j = &job{Options: options}

@@ -17,6 +17,8 @@ type Layout struct {
 	Wires []Wire
 	// Pins are those that the rig has named, on a wire or not.
 	Pins []NamedPin
+	// NoHostPins says that steps may not name the hosts' own pins.
+	NoHostPins bool
 	// Outside names a further node that shares the user's own network, where the others are cut off from it.
 	Outside string
 	// Baseline is the path that is measured before and after the patched ones.

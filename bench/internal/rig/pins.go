@@ -1,6 +1,7 @@
 package rig
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -23,6 +24,9 @@ func (l Layout) Pin(node, text string) (*pb.Pin, error) {
 	var spec pin.Spec
 	if err := spec.UnmarshalText([]byte(text)); err != nil {
 		return nil, err
+	}
+	if l.NoHostPins && !strings.HasPrefix(spec.Pin, "wire:") {
+		return nil, fmt.Errorf("pin %s: a server's local rig offers no real pins; serve a rig file whose node allows it", spec.Pin)
 	}
 	return spec.Proto(), nil
 }
