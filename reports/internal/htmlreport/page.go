@@ -15,7 +15,6 @@ const (
 	maxTableRows = 200
 	maxPageRows  = 2000
 	maxSteps     = 100
-	worstRows    = 10
 )
 
 // page is what the template shows.
@@ -117,7 +116,7 @@ func (p *page) section(step *chart.Step) section {
 			Statistics: p.grid(table.Statistics(g.Group, table.Supported(g.Group)...)),
 		}
 		irregular, _ := table.Irregular(g.Group)
-		m.Irregular, m.Tails, m.Worst = p.grid(irregular), p.grid(table.Tails(g.Group)), p.grid(table.Worst(g.Group, worstRows))
+		m.Irregular, m.Tails, m.Worst = p.grid(irregular), p.grid(table.Tails(g.Group)), p.grid(table.Worst(g.Group))
 		b := board{Name: fmt.Sprintf("%s %s", step.Name, g.Metric), Charts: g.Charts}
 		if len(g.Charts) > 0 {
 			lines := g.Charts[0].Lines

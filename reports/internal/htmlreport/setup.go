@@ -81,6 +81,9 @@ func settings(step *pb.Step) string {
 	values := map[string][]string{}
 	for _, c := range step.GetCases() {
 		for _, setting := range c.GetSettings() {
+			if setting.GetValue() == "" {
+				continue
+			}
 			key, seen := setting.GetKey(), values[setting.GetKey()]
 			if seen == nil {
 				keys = append(keys, key)

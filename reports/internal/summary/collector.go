@@ -8,7 +8,8 @@ import (
 	"github.com/hilbench/hilbench/reports/runfolder"
 )
 
-const worstKept = 5
+// WorstKept is how many of its largest samples a series lists.
+const WorstKept = 5
 
 // collector gathers one series' statistics over the passes through the log.
 type collector struct {
@@ -78,7 +79,7 @@ func (c *collector) survey(b *runfolder.Batch, column *runfolder.Column) {
 		if flags&runfolder.LowerBound == 0 {
 			c.sureMin = min(c.sureMin, v)
 		}
-		if len(c.worst) < worstKept || v > c.worst[worstKept-1].ValueNs {
+		if len(c.worst) < WorstKept || v > c.worst[WorstKept-1].ValueNs {
 			c.keepWorst(Outlier{ValueNs: v, TimeNs: b.TimesNs[i], Sequence: b.FirstSequence + uint64(i), Flags: flags.String()})
 		}
 	}
@@ -114,7 +115,7 @@ func (c *collector) keepWorst(o Outlier) {
 	for at > 0 && c.worst[at-1].ValueNs < o.ValueNs {
 		at--
 	}
-	c.worst = slices.Insert(c.worst[:min(len(c.worst), worstKept-1)], at, o)
+	c.worst = slices.Insert(c.worst[:min(len(c.worst), WorstKept-1)], at, o)
 }
 
 // endSurvey settles the counts, and returns the selectors with the ranks that they must find.

@@ -276,8 +276,9 @@ func Digest(g *summary.Group) string {
 	return text
 }
 
-// Worst lists the n largest samples of a group, and when they came.
-func Worst(g *summary.Group, n int) *Table {
+// Worst lists the largest samples of a group, and when they came. It lists no
+// more than one series keeps, or it could pass over larger ones of that series.
+func Worst(g *summary.Group) *Table {
 	type row struct {
 		summary.Outlier
 		labels summary.Labels
@@ -289,7 +290,7 @@ func Worst(g *summary.Group, n int) *Table {
 		}
 	}
 	slices.SortStableFunc(rows, func(a, b row) int { return cmp.Compare(b.ValueNs, a.ValueNs) })
-	rows = rows[:min(n, len(rows))]
+	rows = rows[:min(summary.WorstKept, len(rows))]
 	t := labelled(g.Varying, len(rows), func(i int) summary.Labels { return rows[i].labels })
 	t.column("value", true, func(i int) string { return units.FormatNs(float64(rows[i].ValueNs)) })
 	t.column("time in run", true, func(i int) string { return fmt.Sprintf("%.6f s", float64(rows[i].TimeNs)/1e9) })
