@@ -66,7 +66,7 @@ func TestRefusals(t *testing.T) {
 	}
 	deep := strings.Repeat("[", 500_000)
 	for _, c := range []struct{ file, source, want string }{
-		{"r.yaml", "nodes:\n- adress: a", `r.yaml:2: nodes[0]: unknown key "adress": did you mean "address"?`},
+		{"r.yaml", "nodes:\n- addrxss: a", `r.yaml:2: nodes[0]: unknown key "addrxss": did you mean "address"?`},
 		{"r.yaml", "mode: turbo", `r.yaml:1: mode: unknown value "turbo": the nearest is`},
 		{"r.yaml", "name: a\nname: b", `r.yaml:2: key "name" is given twice, first at r.yaml:1`},
 		{"r.yaml", "name: a\nNAME: b", `r.yaml:2: key "name" is given twice`},

@@ -192,7 +192,9 @@ func (f *fingerprinter) of(p *packet) uint64 {
 		}
 	}
 	if !p.source.IsValid() {
-		b = append(append(bytes.TrimRight(b, "\x00"), p.sourceMAC[:]...), byte(p.etherType>>8), byte(p.etherType))
+		b = bytes.TrimRight(b, "\x00") // padding
+		b = append(b, p.sourceMAC[:]...)
+		b = binary.BigEndian.AppendUint16(b, uint16(p.etherType))
 	}
 	f.scratch = b
 	return maphash.Bytes(f.seed, b)

@@ -29,9 +29,10 @@ func (m *measure) close(at source.Instant, flags runfolder.Flags) {
 	m.open = false
 	span := at.Sub(m.start)
 	m.table.Add(m.start.Sub(m.origin), runfolder.Sample{Value: span, Flags: flags})
-	if flags == runfolder.Lost {
+	switch flags {
+	case runfolder.Lost:
 		m.lost++
-	} else if flags == 0 {
+	case 0:
 		m.values, m.longest = m.values+1, max(m.longest, span)
 	}
 }

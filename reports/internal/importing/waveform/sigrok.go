@@ -149,6 +149,9 @@ func (s *session) connect(index int, p *probe) error {
 		return err
 	}
 	if p.samples = s.streams[name]; p.samples != nil {
+		if p.samples.sampleSize != size {
+			return s.in.Errorf("metadata: %.40q holds both logic and analogue samples", name)
+		}
 		return nil
 	}
 	numbered := map[int]member{}
