@@ -30,7 +30,9 @@ type Task struct {
 type Round struct {
 	// Device carries the frames. It can be empty where no task has a link.
 	Device string
-	Tasks  []Task
+	// SecondDevice carries those of the tasks' second links, if any has one.
+	SecondDevice string
+	Tasks        []Task
 	// Linger is how long the round goes on after its leading tasks have finished.
 	Linger int64
 	// Start is the true time of the run at which the round begins, so that clocks go on across rounds.
@@ -103,7 +105,7 @@ func (r Rig) model(round Round) (simdriver.Round, error) {
 		}
 		model.Tasks = append(model.Tasks, task)
 	}
-	return model, nil
+	return model, r.addSecondLinks(&model, round)
 }
 
 func (r Rig) network(d Device) simnet.Config {

@@ -42,9 +42,11 @@ type Opened struct {
 // finished, or Linger after all that lead have.
 type Round struct {
 	Device string
-	Tasks  []Task
-	Linger int64 // ns
-	Seed   uint64
+	// SecondDevice is the path of the tasks' second links, if any has one.
+	SecondDevice string
+	Tasks        []Task
+	Linger       int64 // ns
+	Seed         uint64
 	// Period is the usual time between a role's timers, in ns; 0 for back to back.
 	Period int64
 	// CanRest says that the roles release nothing during a rest: see role.Env.

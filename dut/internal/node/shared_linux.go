@@ -144,6 +144,9 @@ func (s *Shared) Start(ctx context.Context, request *pb.StartRequest) (*pb.Start
 	if err := s.config.Rules.Start(k.link, request, t.addresses()); err != nil {
 		return nil, status.Error(codes.InvalidArgument, err.Error())
 	}
+	if err := s.config.Rules.StartSecond(k.second, request); err != nil {
+		return nil, status.Error(codes.InvalidArgument, err.Error())
+	}
 	return k.start(ctx, request)
 }
 

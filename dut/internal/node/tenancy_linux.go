@@ -32,6 +32,7 @@ type tenancy struct {
 type keptTask struct {
 	*task
 	link    *pb.Link
+	second  *pb.Link
 	address string // where it receives; guarded by the tenancy
 	backlog *backlog.Backlog
 	// wanted ends, with the cause, when the task is discarded.
@@ -90,7 +91,7 @@ func (t *tenancy) add(request *pb.PrepareRequest) (uint64, *keptTask, error) {
 		return 0, nil, status.Error(codes.Internal, err.Error())
 	}
 	contain(worker.process.Pid, t.memoryLimit)
-	k := &keptTask{task: worker, link: config.GetLink(), backlog: backlog.New(t.budget), drained: make(chan struct{})}
+	k := &keptTask{task: worker, link: config.GetLink(), second: config.GetSecondLink(), backlog: backlog.New(t.budget), drained: make(chan struct{})}
 	k.wanted, k.discard = context.WithCancelCause(context.Background())
 	go k.drain()
 	t.lastID++

@@ -109,6 +109,17 @@ func (r Rules) Start(link *pb.Link, request *pb.StartRequest, siblings []string)
 	return nil
 }
 
+// StartSecond refuses peers whose second address lies off the task's second link, which can be nil.
+func (r Rules) StartSecond(link *pb.Link, request *pb.StartRequest) error {
+	second := &pb.StartRequest{}
+	for _, peer := range request.GetPeers() {
+		if peer.GetSecond() != nil {
+			second.Peers = append(second.Peers, peer.GetSecond())
+		}
+	}
+	return r.Start(link, second, nil)
+}
+
 func (r Rules) peer(nic, text string) error {
 	peer, err := netip.ParseAddrPort(text)
 	if err != nil || peer.Port() == 0 || peer.Addr().Is4In6() {

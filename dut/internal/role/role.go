@@ -76,6 +76,10 @@ type Packet struct {
 	Payload []byte
 	// Tag comes back in the frame's Left.
 	Tag uint64
+	// Priority ranks it in a simulated queue, above the priority of its link. The highest goes first.
+	Priority int
+	// Second sends it on the task's second link, which the task must have.
+	Second bool
 }
 
 // Sent is the result of a send.
@@ -101,6 +105,8 @@ type Frame struct {
 	Seen int64
 	// Flags are for the record of At.
 	Flags stamp.Flags
+	// Second says that it came on the task's second link.
+	Second bool
 }
 
 // Left is a transmit stamp.

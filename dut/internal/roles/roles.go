@@ -8,6 +8,7 @@ import (
 	"github.com/hilbench/hilbench/dut/internal/roles/control"
 	"github.com/hilbench/hilbench/dut/internal/roles/latency"
 	"github.com/hilbench/hilbench/dut/internal/roles/load"
+	"github.com/hilbench/hilbench/dut/internal/roles/transfer"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
@@ -43,9 +44,16 @@ func New(r *pb.Role) (role.Role, error) {
 	case *pb.Role_Plant:
 		return control.NewPlant(r.Plant)
 	case *pb.Role_Controller:
+		if r.Controller.GetChannels() != nil {
+			return control.NewChannelController(r.Controller)
+		}
 		return control.NewController(r.Controller)
 	case *pb.Role_PinController:
 		return control.NewPinController(r.PinController)
+	case *pb.Role_ObjectWriter:
+		return transfer.NewWriter(r.ObjectWriter)
+	case *pb.Role_ObjectReader:
+		return transfer.NewReader(r.ObjectReader)
 	case *pb.Role_Half:
 		return control.NewHalf(r.Half)
 	default:

@@ -21,6 +21,9 @@ type Round struct {
 	// less the agenda, the random source and the ends.
 	Medium  simnet.New
 	Network simnet.Config
+	// SecondMedium and SecondNetwork carry the tasks' second links.
+	SecondMedium  simnet.New
+	SecondNetwork simnet.Config
 	// WireDelay is the time from an output to the inputs of the same name.
 	WireDelay int64
 	// Faults spoil wires, by name.
@@ -42,8 +45,8 @@ type Task struct {
 	Seed  uint64
 	Clock simtime.Clock
 	Costs Costs
-	// Link is nil where the role sends no frames.
-	Link *Link
+	// Link is nil where the role sends no frames, and Second unless it has two links.
+	Link, Second *Link
 	// Peers are places in Round.Tasks.
 	Peers []int
 	// Inputs and Outputs name wires.

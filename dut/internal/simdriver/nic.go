@@ -33,6 +33,17 @@ func (t *task) openLink() {
 	e := t.engine
 	t.nic.sending = simtime.NewPipe(e.agenda, e.medium.Send)
 	t.nic.sendRandom, t.nic.receiveRandom = e.random(2*t.index+1), e.random(2*t.index+2)
+	if t.Second != nil {
+		t.second.sending = simtime.NewPipe(e.agenda, e.second.Send)
+	}
+}
+
+// on returns the task's first or second link, and its state.
+func (t *task) on(second bool) (*Link, *nic) {
+	if second {
+		return t.Second, &t.second
+	}
+	return t.Link, &t.nic
 }
 
 func (t *task) Send(p role.Packet) role.Sent {
@@ -49,16 +60,19 @@ func (t *task) send(p role.Packet) role.Sent {
 		t.Fail(err)
 		return sent
 	}
-	handed, link := t.now, t.Link
+	handed := t.now
+	link, state := t.on(p.Second)
+	far, _ := to.on(p.Second)
 	t.now += t.Costs.Send
 	t.nic.justSent = true
-	if t.nic.unsent >= link.SendQueue {
+	if state.unsent >= link.SendQueue {
 		return sent
 	}
-	t.nic.unsent++
+	state.unsent++
 	f := t.engine.newFrame()
 	*f = simnet.Frame{
-		From: link.Port, To: to.Link.Port, Size: max(len(p.Payload)+link.Overhead, link.MinSize), Priority: link.Priority,
+		From: link.Port, To: far.Port, Size: max(len(p.Payload)+link.Overhead, link.MinSize),
+		Priority: min(link.Priority+max(p.Priority, 0), simnet.Priorities-1), Second: p.Second,
 		Sender: t.index, Receiver: to.index, Tag: p.Tag, Payload: append(f.Payload[:0], p.Payload...),
 	}
 	for link.Pads && len(f.Payload) < f.Size-link.Overhead {
@@ -67,37 +81,40 @@ func (t *task) send(p role.Packet) role.Sent {
 	if link.Stamps == pb.Stamps_STAMPS_KERNEL {
 		t.nic.lefts.Push(handed, role.Left{Tag: p.Tag, At: t.Clock.Read(handed)})
 	}
-	t.nic.sending.Push(handed+link.Send.draw(f.Size, t.nic.sendRandom), f)
+	state.sending.Push(handed+link.Send.draw(f.Size, t.nic.sendRandom), f)
 	sent.OK = true
 	return sent
 }
 
 // route returns the task that p is for.
 func (t *task) route(p role.Packet) (*task, error) {
-	if t.Link == nil {
+	link, _ := t.on(p.Second)
+	if link == nil {
 		return nil, errors.New("send: the task has no link")
 	}
 	if p.To < 0 || p.To >= len(t.Peers) {
 		return nil, fmt.Errorf("send to peer %d: the task has %d peers", p.To, len(t.Peers))
 	}
 	to := t.engine.tasks[t.Peers[p.To]]
-	if to.Link == nil {
+	far, _ := to.on(p.Second)
+	if far == nil {
 		return nil, fmt.Errorf("send to peer %d: it has no link", p.To)
 	}
-	if to.Link.Port == t.Link.Port {
+	if far.Port == link.Port {
 		return nil, fmt.Errorf("send to peer %d: it is on the same node, and the simulator has no loopback", p.To)
 	}
-	if size, most := len(p.Payload)+t.Link.Overhead, min(t.Link.MaxSize, to.Link.MaxSize); size > most {
+	if size, most := len(p.Payload)+link.Overhead, min(link.MaxSize, far.MaxSize); size > most {
 		return nil, fmt.Errorf("send: a frame of %d bytes is above the %d that the MTU allows", size, most)
 	}
 	return to, nil
 }
 
 func (t *task) takeFrame() {
-	handed := t.nic.received.Next()
-	a := t.nic.received.Pop()
-	f := role.Frame{Payload: a.frame.Payload, Seen: t.Now()}
-	switch t.Link.Stamps {
+	link, state := t.on(t.second.received.Next() < t.nic.received.Next())
+	handed := state.received.Next()
+	a := state.received.Pop()
+	f := role.Frame{Payload: a.frame.Payload, Seen: t.Now(), Second: a.frame.Second}
+	switch link.Stamps {
 	case pb.Stamps_STAMPS_KERNEL:
 		f.At = t.Clock.Read(handed)
 	case pb.Stamps_STAMPS_HARDWARE:
@@ -114,8 +131,9 @@ func (t *task) takeFrame() {
 // Left implements simnet.Ends.
 func (e *engine) Left(f *simnet.Frame, began int64) {
 	t := e.tasks[f.Sender]
-	t.nic.unsent--
-	if t.Link.Stamps == pb.Stamps_STAMPS_HARDWARE && !t.over {
+	link, state := t.on(f.Second)
+	state.unsent--
+	if link.Stamps == pb.Stamps_STAMPS_HARDWARE && !t.over {
 		t.nic.lefts.Push(e.agenda.Now(), role.Left{Tag: f.Tag, At: t.Clock.Read(began)})
 		t.rearm()
 	}
@@ -123,14 +141,16 @@ func (e *engine) Left(f *simnet.Frame, began int64) {
 
 // Arrived implements simnet.Ends.
 func (e *engine) Arrived(f *simnet.Frame, first, last int64) {
-	switch t := e.tasks[f.Receiver]; {
+	t := e.tasks[f.Receiver]
+	link, state := t.on(f.Second)
+	switch {
 	case t.over:
 		e.release(f)
-	case t.nic.received.Len() >= t.Link.ReceiveQueue:
+	case state.received.Len() >= link.ReceiveQueue:
 		t.outcome.FramesDropped++
 		e.release(f)
 	default:
-		t.nic.received.Push(last+t.Link.Receive.draw(f.Size, t.nic.receiveRandom), arrival{f, first})
+		state.received.Push(last+link.Receive.draw(f.Size, t.nic.receiveRandom), arrival{f, first})
 		t.rearm()
 	}
 }
@@ -138,7 +158,8 @@ func (e *engine) Arrived(f *simnet.Frame, first, last int64) {
 // Lost implements simnet.Ends.
 func (e *engine) Lost(f *simnet.Frame, fate simnet.Fate) {
 	if fate == simnet.Abandoned {
-		e.tasks[f.Sender].nic.unsent--
+		_, state := e.tasks[f.Sender].on(f.Second)
+		state.unsent--
 	}
 	e.release(f)
 }

@@ -26,6 +26,7 @@ type engine struct {
 	agenda *simtime.Agenda
 	tasks  []*task
 	medium simnet.Medium
+	second simnet.Medium
 	spare  []*simnet.Frame
 	sink   Sink
 
@@ -77,13 +78,21 @@ func (e *engine) build() error {
 			return err
 		}
 	}
+	if e.SecondMedium != nil {
+		network := e.SecondNetwork
+		network.Agenda, network.Rand, network.Ends = e.agenda, e.random(-2), e
+		var err error
+		if e.second, err = e.SecondMedium(network); err != nil {
+			return err
+		}
+	}
 	for i, spec := range e.Tasks {
 		for _, peer := range spec.Peers {
 			if peer < 0 || peer >= len(e.Tasks) {
 				return fmt.Errorf("task %d: its peer %d is not among the round's %d tasks", i, peer, len(e.Tasks))
 			}
 		}
-		if spec.Link != nil && e.medium == nil {
+		if spec.Link != nil && e.medium == nil || spec.Second != nil && e.second == nil {
 			return fmt.Errorf("task %d has a link, but the round has no device", i)
 		}
 		e.tasks = append(e.tasks, newTask(e, i))

@@ -36,6 +36,7 @@ type task struct {
 	first  role.Timer
 
 	nic     nic
+	second  nic // it keeps only its own queues
 	inputs  []input
 	outputs []output
 
@@ -68,7 +69,7 @@ func newTask(e *engine, index int) *task {
 func (t *task) due(s source) int64 {
 	switch s {
 	case frames:
-		return t.nic.received.Next()
+		return min(t.nic.received.Next(), t.second.received.Next())
 	case edges:
 		_, at := t.nextEdge()
 		return at

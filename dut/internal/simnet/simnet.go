@@ -33,6 +33,7 @@ type Frame struct {
 	Sender, Receiver int
 	Tag              uint64
 	Payload          []byte
+	Second           bool
 }
 
 // Fate is why a frame did not arrive.

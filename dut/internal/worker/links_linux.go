@@ -7,10 +7,24 @@ import (
 
 	"github.com/hilbench/hilbench/dut/internal/link"
 	"github.com/hilbench/hilbench/dut/internal/link/ethernet"
+	"github.com/hilbench/hilbench/dut/internal/link/pair"
 	"github.com/hilbench/hilbench/dut/internal/link/udp"
 	"github.com/hilbench/hilbench/dut/internal/link/xdp"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
+
+// openLinks opens a task's link, joined with its second if it has one.
+func openLinks(task *pb.Task) (link.Link, error) {
+	first, err := openLink(task.GetLink())
+	if err != nil || task.GetSecondLink() == nil {
+		return first, err
+	}
+	second, err := openLink(task.GetSecondLink())
+	if err != nil {
+		return nil, errors.Join(err, first.Close())
+	}
+	return pair.Join(first, second)
+}
 
 // openLink is the table of links.
 func openLink(config *pb.Link) (link.Link, error) {

@@ -129,7 +129,7 @@ func (w *worker) open(task *pb.Task, ringFile *os.File, wireFiles []*os.File) (e
 		return err
 	}
 	if task.GetLink() != nil {
-		opened, err := openLink(task.GetLink())
+		opened, err := openLinks(task)
 		if err != nil {
 			return err
 		}

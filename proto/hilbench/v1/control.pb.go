@@ -962,7 +962,9 @@ type Plant struct {
 	// On the task's first two outputs.
 	Encoder *Encoder `protobuf:"bytes,12,opt,name=encoder,proto3" json:"encoder,omitempty"`
 	// On the task's first input.
-	Pwm           *Pwm `protobuf:"bytes,13,opt,name=pwm,proto3" json:"pwm,omitempty"`
+	Pwm *Pwm `protobuf:"bytes,13,opt,name=pwm,proto3" json:"pwm,omitempty"`
+	// Absent where each sample and each command is one frame.
+	Channels      *LoopChannels `protobuf:"bytes,40,opt,name=channels,proto3" json:"channels,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1088,11 +1090,19 @@ func (x *Plant) GetPwm() *Pwm {
 	return nil
 }
 
+func (x *Plant) GetChannels() *LoopChannels {
+	if x != nil {
+		return x.Channels
+	}
+	return nil
+}
+
 // Controller answers a Plant's samples.
 type Controller struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Law           *ControlLaw            `protobuf:"bytes,1,opt,name=law,proto3" json:"law,omitempty"`
 	Session       uint32                 `protobuf:"varint,2,opt,name=session,proto3" json:"session,omitempty"`
+	Channels      *LoopChannels          `protobuf:"bytes,40,opt,name=channels,proto3" json:"channels,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1139,6 +1149,13 @@ func (x *Controller) GetSession() uint32 {
 		return x.Session
 	}
 	return 0
+}
+
+func (x *Controller) GetChannels() *LoopChannels {
+	if x != nil {
+		return x.Channels
+	}
+	return nil
 }
 
 // PinController reads an encoder on its two inputs, and drives a PWM output.
@@ -1318,7 +1335,7 @@ var File_hilbench_v1_control_proto protoreflect.FileDescriptor
 
 const file_hilbench_v1_control_proto_rawDesc = "" +
 	"\n" +
-	"\x19hilbench/v1/control.proto\x12\vhilbench.v1\"#\n" +
+	"\x19hilbench/v1/control.proto\x12\vhilbench.v1\x1a\x19hilbench/v1/channel.proto\"#\n" +
 	"\tMatrixRow\x12\x16\n" +
 	"\x06values\x18\x01 \x03(\x01R\x06values\"\xdb\x03\n" +
 	"\n" +
@@ -1370,7 +1387,7 @@ const file_hilbench_v1_control_proto_rawDesc = "" +
 	"\x03Pwm\x12\x19\n" +
 	"\bcycle_ns\x18\x01 \x01(\x03R\acycleNs\x12\x1d\n" +
 	"\n" +
-	"full_scale\x18\x02 \x01(\x01R\tfullScale\"\x87\x04\n" +
+	"full_scale\x18\x02 \x01(\x01R\tfullScale\"\xbe\x04\n" +
 	"\x05Plant\x12-\n" +
 	"\x05model\x18\x01 \x01(\v2\x17.hilbench.v1.PlantModelR\x05model\x121\n" +
 	"\breleases\x18\x02 \x01(\v2\x15.hilbench.v1.ReleasesR\breleases\x121\n" +
@@ -1390,11 +1407,13 @@ const file_hilbench_v1_control_proto_rawDesc = "" +
 	" \x01(\v2\x17.hilbench.v1.ControlLawR\x05local\x12\x1b\n" +
 	"\treplay_ns\x18\v \x03(\x12R\breplayNs\x12.\n" +
 	"\aencoder\x18\f \x01(\v2\x14.hilbench.v1.EncoderR\aencoder\x12\"\n" +
-	"\x03pwm\x18\r \x01(\v2\x10.hilbench.v1.PwmR\x03pwm\"Q\n" +
+	"\x03pwm\x18\r \x01(\v2\x10.hilbench.v1.PwmR\x03pwm\x125\n" +
+	"\bchannels\x18( \x01(\v2\x19.hilbench.v1.LoopChannelsR\bchannels\"\x88\x01\n" +
 	"\n" +
 	"Controller\x12)\n" +
 	"\x03law\x18\x01 \x01(\v2\x17.hilbench.v1.ControlLawR\x03law\x12\x18\n" +
-	"\asession\x18\x02 \x01(\rR\asession\"\xf4\x01\n" +
+	"\asession\x18\x02 \x01(\rR\asession\x125\n" +
+	"\bchannels\x18( \x01(\v2\x19.hilbench.v1.LoopChannelsR\bchannels\"\xf4\x01\n" +
 	"\rPinController\x12)\n" +
 	"\x03law\x18\x01 \x01(\v2\x17.hilbench.v1.ControlLawR\x03law\x121\n" +
 	"\bsetpoint\x18\x02 \x01(\v2\x15.hilbench.v1.SetpointR\bsetpoint\x12&\n" +
@@ -1487,6 +1506,7 @@ var file_hilbench_v1_control_proto_goTypes = []any{
 	(*Controller)(nil),    // 14: hilbench.v1.Controller
 	(*PinController)(nil), // 15: hilbench.v1.PinController
 	(*Half)(nil),          // 16: hilbench.v1.Half
+	(*LoopChannels)(nil),  // 17: hilbench.v1.LoopChannels
 }
 var file_hilbench_v1_control_proto_depIdxs = []int32{
 	5,  // 0: hilbench.v1.PlantModel.a:type_name -> hilbench.v1.MatrixRow
@@ -1502,18 +1522,20 @@ var file_hilbench_v1_control_proto_depIdxs = []int32{
 	8,  // 10: hilbench.v1.Plant.local:type_name -> hilbench.v1.ControlLaw
 	11, // 11: hilbench.v1.Plant.encoder:type_name -> hilbench.v1.Encoder
 	12, // 12: hilbench.v1.Plant.pwm:type_name -> hilbench.v1.Pwm
-	8,  // 13: hilbench.v1.Controller.law:type_name -> hilbench.v1.ControlLaw
-	8,  // 14: hilbench.v1.PinController.law:type_name -> hilbench.v1.ControlLaw
-	7,  // 15: hilbench.v1.PinController.setpoint:type_name -> hilbench.v1.Setpoint
-	12, // 16: hilbench.v1.PinController.pwm:type_name -> hilbench.v1.Pwm
-	6,  // 17: hilbench.v1.Half.model:type_name -> hilbench.v1.PlantModel
-	10, // 18: hilbench.v1.Half.releases:type_name -> hilbench.v1.Releases
-	9,  // 19: hilbench.v1.Half.impairment:type_name -> hilbench.v1.Impairment
-	20, // [20:20] is the sub-list for method output_type
-	20, // [20:20] is the sub-list for method input_type
-	20, // [20:20] is the sub-list for extension type_name
-	20, // [20:20] is the sub-list for extension extendee
-	0,  // [0:20] is the sub-list for field type_name
+	17, // 13: hilbench.v1.Plant.channels:type_name -> hilbench.v1.LoopChannels
+	8,  // 14: hilbench.v1.Controller.law:type_name -> hilbench.v1.ControlLaw
+	17, // 15: hilbench.v1.Controller.channels:type_name -> hilbench.v1.LoopChannels
+	8,  // 16: hilbench.v1.PinController.law:type_name -> hilbench.v1.ControlLaw
+	7,  // 17: hilbench.v1.PinController.setpoint:type_name -> hilbench.v1.Setpoint
+	12, // 18: hilbench.v1.PinController.pwm:type_name -> hilbench.v1.Pwm
+	6,  // 19: hilbench.v1.Half.model:type_name -> hilbench.v1.PlantModel
+	10, // 20: hilbench.v1.Half.releases:type_name -> hilbench.v1.Releases
+	9,  // 21: hilbench.v1.Half.impairment:type_name -> hilbench.v1.Impairment
+	22, // [22:22] is the sub-list for method output_type
+	22, // [22:22] is the sub-list for method input_type
+	22, // [22:22] is the sub-list for extension type_name
+	22, // [22:22] is the sub-list for extension extendee
+	0,  // [0:22] is the sub-list for field type_name
 }
 
 func init() { file_hilbench_v1_control_proto_init() }
@@ -1521,6 +1543,7 @@ func file_hilbench_v1_control_proto_init() {
 	if File_hilbench_v1_control_proto != nil {
 		return
 	}
+	file_hilbench_v1_channel_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{

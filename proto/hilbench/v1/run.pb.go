@@ -533,6 +533,7 @@ type Step struct {
 	Kind          string                 `protobuf:"bytes,2,opt,name=kind,proto3" json:"kind,omitempty"`
 	Limits        []*Limit               `protobuf:"bytes,3,rep,name=limits,proto3" json:"limits,omitempty"`
 	Cases         []*Case                `protobuf:"bytes,4,rep,name=cases,proto3" json:"cases,omitempty"`
+	Published     []*Published           `protobuf:"bytes,40,rep,name=published,proto3" json:"published,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -595,6 +596,85 @@ func (x *Step) GetCases() []*Case {
 	return nil
 }
 
+func (x *Step) GetPublished() []*Published {
+	if x != nil {
+		return x.Published
+	}
+	return nil
+}
+
+// Published is what someone else has reported of a result. Reports show it beside the run's own, and judge nothing by it.
+type Published struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The statistic or figure. Its bound means nothing.
+	Subject *Limit `protobuf:"bytes,1,opt,name=subject,proto3" json:"subject,omitempty"`
+	// It is about the cases that have all of these labels.
+	Labels []*Label `protobuf:"bytes,2,rep,name=labels,proto3" json:"labels,omitempty"`
+	// In the source's own terms, such as "about 15 %".
+	Value         string `protobuf:"bytes,3,opt,name=value,proto3" json:"value,omitempty"`
+	Source        string `protobuf:"bytes,4,opt,name=source,proto3" json:"source,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Published) Reset() {
+	*x = Published{}
+	mi := &file_hilbench_v1_run_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Published) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Published) ProtoMessage() {}
+
+func (x *Published) ProtoReflect() protoreflect.Message {
+	mi := &file_hilbench_v1_run_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Published.ProtoReflect.Descriptor instead.
+func (*Published) Descriptor() ([]byte, []int) {
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *Published) GetSubject() *Limit {
+	if x != nil {
+		return x.Subject
+	}
+	return nil
+}
+
+func (x *Published) GetLabels() []*Label {
+	if x != nil {
+		return x.Labels
+	}
+	return nil
+}
+
+func (x *Published) GetValue() string {
+	if x != nil {
+		return x.Value
+	}
+	return ""
+}
+
+func (x *Published) GetSource() string {
+	if x != nil {
+		return x.Source
+	}
+	return ""
+}
+
 // Case is one point of a step's sweep.
 type Case struct {
 	state  protoimpl.MessageState `protogen:"open.v1"`
@@ -607,7 +687,7 @@ type Case struct {
 
 func (x *Case) Reset() {
 	*x = Case{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[4]
+	mi := &file_hilbench_v1_run_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -619,7 +699,7 @@ func (x *Case) String() string {
 func (*Case) ProtoMessage() {}
 
 func (x *Case) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[4]
+	mi := &file_hilbench_v1_run_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -632,7 +712,7 @@ func (x *Case) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Case.ProtoReflect.Descriptor instead.
 func (*Case) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{4}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Case) GetLabels() []*Label {
@@ -668,7 +748,7 @@ type Limit struct {
 
 func (x *Limit) Reset() {
 	*x = Limit{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[5]
+	mi := &file_hilbench_v1_run_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -680,7 +760,7 @@ func (x *Limit) String() string {
 func (*Limit) ProtoMessage() {}
 
 func (x *Limit) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[5]
+	mi := &file_hilbench_v1_run_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -693,7 +773,7 @@ func (x *Limit) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Limit.ProtoReflect.Descriptor instead.
 func (*Limit) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{5}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Limit) GetMetric() string {
@@ -760,7 +840,7 @@ type Entry struct {
 
 func (x *Entry) Reset() {
 	*x = Entry{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[6]
+	mi := &file_hilbench_v1_run_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -772,7 +852,7 @@ func (x *Entry) String() string {
 func (*Entry) ProtoMessage() {}
 
 func (x *Entry) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[6]
+	mi := &file_hilbench_v1_run_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -785,7 +865,7 @@ func (x *Entry) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Entry.ProtoReflect.Descriptor instead.
 func (*Entry) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{6}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Entry) GetEntry() isEntry_Entry {
@@ -970,7 +1050,7 @@ type Series struct {
 
 func (x *Series) Reset() {
 	*x = Series{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[7]
+	mi := &file_hilbench_v1_run_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -982,7 +1062,7 @@ func (x *Series) String() string {
 func (*Series) ProtoMessage() {}
 
 func (x *Series) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[7]
+	mi := &file_hilbench_v1_run_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -995,7 +1075,7 @@ func (x *Series) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Series.ProtoReflect.Descriptor instead.
 func (*Series) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{7}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Series) GetId() uint32 {
@@ -1064,7 +1144,7 @@ type Batch struct {
 
 func (x *Batch) Reset() {
 	*x = Batch{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[8]
+	mi := &file_hilbench_v1_run_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1076,7 +1156,7 @@ func (x *Batch) String() string {
 func (*Batch) ProtoMessage() {}
 
 func (x *Batch) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[8]
+	mi := &file_hilbench_v1_run_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1089,7 +1169,7 @@ func (x *Batch) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Batch.ProtoReflect.Descriptor instead.
 func (*Batch) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{8}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Batch) GetFirstSequence() uint64 {
@@ -1143,7 +1223,7 @@ type Column struct {
 
 func (x *Column) Reset() {
 	*x = Column{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[9]
+	mi := &file_hilbench_v1_run_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1155,7 +1235,7 @@ func (x *Column) String() string {
 func (*Column) ProtoMessage() {}
 
 func (x *Column) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[9]
+	mi := &file_hilbench_v1_run_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1168,7 +1248,7 @@ func (x *Column) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Column.ProtoReflect.Descriptor instead.
 func (*Column) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{9}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Column) GetSeries() uint32 {
@@ -1217,7 +1297,7 @@ type Tally struct {
 
 func (x *Tally) Reset() {
 	*x = Tally{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[10]
+	mi := &file_hilbench_v1_run_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1229,7 +1309,7 @@ func (x *Tally) String() string {
 func (*Tally) ProtoMessage() {}
 
 func (x *Tally) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[10]
+	mi := &file_hilbench_v1_run_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1242,7 +1322,7 @@ func (x *Tally) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Tally.ProtoReflect.Descriptor instead.
 func (*Tally) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{10}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Tally) GetSeries() uint32 {
@@ -1297,7 +1377,7 @@ type Warning struct {
 
 func (x *Warning) Reset() {
 	*x = Warning{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[11]
+	mi := &file_hilbench_v1_run_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1309,7 +1389,7 @@ func (x *Warning) String() string {
 func (*Warning) ProtoMessage() {}
 
 func (x *Warning) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[11]
+	mi := &file_hilbench_v1_run_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1322,7 +1402,7 @@ func (x *Warning) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Warning.ProtoReflect.Descriptor instead.
 func (*Warning) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{11}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Warning) GetStep() string {
@@ -1376,7 +1456,7 @@ type RoundSetup struct {
 
 func (x *RoundSetup) Reset() {
 	*x = RoundSetup{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[12]
+	mi := &file_hilbench_v1_run_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1388,7 +1468,7 @@ func (x *RoundSetup) String() string {
 func (*RoundSetup) ProtoMessage() {}
 
 func (x *RoundSetup) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[12]
+	mi := &file_hilbench_v1_run_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1401,7 +1481,7 @@ func (x *RoundSetup) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RoundSetup.ProtoReflect.Descriptor instead.
 func (*RoundSetup) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{12}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *RoundSetup) GetStep() string {
@@ -1461,7 +1541,7 @@ type RoleSetup struct {
 
 func (x *RoleSetup) Reset() {
 	*x = RoleSetup{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[13]
+	mi := &file_hilbench_v1_run_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1473,7 +1553,7 @@ func (x *RoleSetup) String() string {
 func (*RoleSetup) ProtoMessage() {}
 
 func (x *RoleSetup) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[13]
+	mi := &file_hilbench_v1_run_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1486,7 +1566,7 @@ func (x *RoleSetup) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RoleSetup.ProtoReflect.Descriptor instead.
 func (*RoleSetup) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{13}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *RoleSetup) GetNode() string {
@@ -1547,7 +1627,7 @@ type Figure struct {
 
 func (x *Figure) Reset() {
 	*x = Figure{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[14]
+	mi := &file_hilbench_v1_run_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1559,7 +1639,7 @@ func (x *Figure) String() string {
 func (*Figure) ProtoMessage() {}
 
 func (x *Figure) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[14]
+	mi := &file_hilbench_v1_run_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1572,7 +1652,7 @@ func (x *Figure) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Figure.ProtoReflect.Descriptor instead.
 func (*Figure) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{14}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Figure) GetStep() string {
@@ -1660,7 +1740,7 @@ type Trace struct {
 
 func (x *Trace) Reset() {
 	*x = Trace{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[15]
+	mi := &file_hilbench_v1_run_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1672,7 +1752,7 @@ func (x *Trace) String() string {
 func (*Trace) ProtoMessage() {}
 
 func (x *Trace) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[15]
+	mi := &file_hilbench_v1_run_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1685,7 +1765,7 @@ func (x *Trace) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Trace.ProtoReflect.Descriptor instead.
 func (*Trace) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{15}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *Trace) GetId() uint32 {
@@ -1736,7 +1816,7 @@ type Signal struct {
 
 func (x *Signal) Reset() {
 	*x = Signal{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[16]
+	mi := &file_hilbench_v1_run_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1748,7 +1828,7 @@ func (x *Signal) String() string {
 func (*Signal) ProtoMessage() {}
 
 func (x *Signal) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[16]
+	mi := &file_hilbench_v1_run_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1761,7 +1841,7 @@ func (x *Signal) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Signal.ProtoReflect.Descriptor instead.
 func (*Signal) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{16}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *Signal) GetName() string {
@@ -1799,7 +1879,7 @@ type TraceBatch struct {
 
 func (x *TraceBatch) Reset() {
 	*x = TraceBatch{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[17]
+	mi := &file_hilbench_v1_run_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1811,7 +1891,7 @@ func (x *TraceBatch) String() string {
 func (*TraceBatch) ProtoMessage() {}
 
 func (x *TraceBatch) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[17]
+	mi := &file_hilbench_v1_run_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1824,7 +1904,7 @@ func (x *TraceBatch) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TraceBatch.ProtoReflect.Descriptor instead.
 func (*TraceBatch) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{17}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *TraceBatch) GetTrace() uint32 {
@@ -1866,7 +1946,7 @@ type Buckets struct {
 
 func (x *Buckets) Reset() {
 	*x = Buckets{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[18]
+	mi := &file_hilbench_v1_run_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1878,7 +1958,7 @@ func (x *Buckets) String() string {
 func (*Buckets) ProtoMessage() {}
 
 func (x *Buckets) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[18]
+	mi := &file_hilbench_v1_run_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1891,7 +1971,7 @@ func (x *Buckets) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Buckets.ProtoReflect.Descriptor instead.
 func (*Buckets) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{18}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *Buckets) GetSeries() uint32 {
@@ -1956,7 +2036,7 @@ type End struct {
 
 func (x *End) Reset() {
 	*x = End{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[19]
+	mi := &file_hilbench_v1_run_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1968,7 +2048,7 @@ func (x *End) String() string {
 func (*End) ProtoMessage() {}
 
 func (x *End) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[19]
+	mi := &file_hilbench_v1_run_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1981,7 +2061,7 @@ func (x *End) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use End.ProtoReflect.Descriptor instead.
 func (*End) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{19}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *End) GetEnding() Ending {
@@ -2031,12 +2111,18 @@ const file_hilbench_v1_run_proto_rawDesc = "" +
 	"\x06Device\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
 	"\avirtual\x18\x02 \x01(\bR\avirtual\x12\x19\n" +
-	"\brate_bps\x18\x03 \x01(\x03R\arateBps\"\x83\x01\n" +
+	"\brate_bps\x18\x03 \x01(\x03R\arateBps\"\xb9\x01\n" +
 	"\x04Step\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x12\n" +
 	"\x04kind\x18\x02 \x01(\tR\x04kind\x12*\n" +
 	"\x06limits\x18\x03 \x03(\v2\x12.hilbench.v1.LimitR\x06limits\x12'\n" +
-	"\x05cases\x18\x04 \x03(\v2\x11.hilbench.v1.CaseR\x05cases\"b\n" +
+	"\x05cases\x18\x04 \x03(\v2\x11.hilbench.v1.CaseR\x05cases\x124\n" +
+	"\tpublished\x18( \x03(\v2\x16.hilbench.v1.PublishedR\tpublished\"\x93\x01\n" +
+	"\tPublished\x12,\n" +
+	"\asubject\x18\x01 \x01(\v2\x12.hilbench.v1.LimitR\asubject\x12*\n" +
+	"\x06labels\x18\x02 \x03(\v2\x12.hilbench.v1.LabelR\x06labels\x12\x14\n" +
+	"\x05value\x18\x03 \x01(\tR\x05value\x12\x16\n" +
+	"\x06source\x18\x04 \x01(\tR\x06source\"b\n" +
 	"\x04Case\x12*\n" +
 	"\x06labels\x18\x01 \x03(\v2\x12.hilbench.v1.LabelR\x06labels\x12.\n" +
 	"\bsettings\x18\x02 \x03(\v2\x12.hilbench.v1.LabelR\bsettings\"\xad\x01\n" +
@@ -2201,7 +2287,7 @@ func file_hilbench_v1_run_proto_rawDescGZIP() []byte {
 }
 
 var file_hilbench_v1_run_proto_enumTypes = make([]protoimpl.EnumInfo, 4)
-var file_hilbench_v1_run_proto_msgTypes = make([]protoimpl.MessageInfo, 20)
+var file_hilbench_v1_run_proto_msgTypes = make([]protoimpl.MessageInfo, 21)
 var file_hilbench_v1_run_proto_goTypes = []any{
 	(Unit)(0),                     // 0: hilbench.v1.Unit
 	(SampleFlag)(0),               // 1: hilbench.v1.SampleFlag
@@ -2211,65 +2297,69 @@ var file_hilbench_v1_run_proto_goTypes = []any{
 	(*Label)(nil),                 // 5: hilbench.v1.Label
 	(*Device)(nil),                // 6: hilbench.v1.Device
 	(*Step)(nil),                  // 7: hilbench.v1.Step
-	(*Case)(nil),                  // 8: hilbench.v1.Case
-	(*Limit)(nil),                 // 9: hilbench.v1.Limit
-	(*Entry)(nil),                 // 10: hilbench.v1.Entry
-	(*Series)(nil),                // 11: hilbench.v1.Series
-	(*Batch)(nil),                 // 12: hilbench.v1.Batch
-	(*Column)(nil),                // 13: hilbench.v1.Column
-	(*Tally)(nil),                 // 14: hilbench.v1.Tally
-	(*Warning)(nil),               // 15: hilbench.v1.Warning
-	(*RoundSetup)(nil),            // 16: hilbench.v1.RoundSetup
-	(*RoleSetup)(nil),             // 17: hilbench.v1.RoleSetup
-	(*Figure)(nil),                // 18: hilbench.v1.Figure
-	(*Trace)(nil),                 // 19: hilbench.v1.Trace
-	(*Signal)(nil),                // 20: hilbench.v1.Signal
-	(*TraceBatch)(nil),            // 21: hilbench.v1.TraceBatch
-	(*Buckets)(nil),               // 22: hilbench.v1.Buckets
-	(*End)(nil),                   // 23: hilbench.v1.End
-	(*timestamppb.Timestamp)(nil), // 24: google.protobuf.Timestamp
-	(*NodeInfo)(nil),              // 25: hilbench.v1.NodeInfo
-	(*Scheduling)(nil),            // 26: hilbench.v1.Scheduling
+	(*Published)(nil),             // 8: hilbench.v1.Published
+	(*Case)(nil),                  // 9: hilbench.v1.Case
+	(*Limit)(nil),                 // 10: hilbench.v1.Limit
+	(*Entry)(nil),                 // 11: hilbench.v1.Entry
+	(*Series)(nil),                // 12: hilbench.v1.Series
+	(*Batch)(nil),                 // 13: hilbench.v1.Batch
+	(*Column)(nil),                // 14: hilbench.v1.Column
+	(*Tally)(nil),                 // 15: hilbench.v1.Tally
+	(*Warning)(nil),               // 16: hilbench.v1.Warning
+	(*RoundSetup)(nil),            // 17: hilbench.v1.RoundSetup
+	(*RoleSetup)(nil),             // 18: hilbench.v1.RoleSetup
+	(*Figure)(nil),                // 19: hilbench.v1.Figure
+	(*Trace)(nil),                 // 20: hilbench.v1.Trace
+	(*Signal)(nil),                // 21: hilbench.v1.Signal
+	(*TraceBatch)(nil),            // 22: hilbench.v1.TraceBatch
+	(*Buckets)(nil),               // 23: hilbench.v1.Buckets
+	(*End)(nil),                   // 24: hilbench.v1.End
+	(*timestamppb.Timestamp)(nil), // 25: google.protobuf.Timestamp
+	(*NodeInfo)(nil),              // 26: hilbench.v1.NodeInfo
+	(*Scheduling)(nil),            // 27: hilbench.v1.Scheduling
 }
 var file_hilbench_v1_run_proto_depIdxs = []int32{
-	24, // 0: hilbench.v1.Manifest.started:type_name -> google.protobuf.Timestamp
+	25, // 0: hilbench.v1.Manifest.started:type_name -> google.protobuf.Timestamp
 	5,  // 1: hilbench.v1.Manifest.labels:type_name -> hilbench.v1.Label
 	7,  // 2: hilbench.v1.Manifest.steps:type_name -> hilbench.v1.Step
-	25, // 3: hilbench.v1.Manifest.nodes:type_name -> hilbench.v1.NodeInfo
+	26, // 3: hilbench.v1.Manifest.nodes:type_name -> hilbench.v1.NodeInfo
 	6,  // 4: hilbench.v1.Manifest.devices:type_name -> hilbench.v1.Device
-	9,  // 5: hilbench.v1.Step.limits:type_name -> hilbench.v1.Limit
-	8,  // 6: hilbench.v1.Step.cases:type_name -> hilbench.v1.Case
-	5,  // 7: hilbench.v1.Case.labels:type_name -> hilbench.v1.Label
-	5,  // 8: hilbench.v1.Case.settings:type_name -> hilbench.v1.Label
-	0,  // 9: hilbench.v1.Limit.unit:type_name -> hilbench.v1.Unit
-	11, // 10: hilbench.v1.Entry.series:type_name -> hilbench.v1.Series
-	12, // 11: hilbench.v1.Entry.batch:type_name -> hilbench.v1.Batch
-	14, // 12: hilbench.v1.Entry.tally:type_name -> hilbench.v1.Tally
-	15, // 13: hilbench.v1.Entry.warning:type_name -> hilbench.v1.Warning
-	16, // 14: hilbench.v1.Entry.round:type_name -> hilbench.v1.RoundSetup
-	18, // 15: hilbench.v1.Entry.figure:type_name -> hilbench.v1.Figure
-	19, // 16: hilbench.v1.Entry.trace:type_name -> hilbench.v1.Trace
-	21, // 17: hilbench.v1.Entry.trace_batch:type_name -> hilbench.v1.TraceBatch
-	22, // 18: hilbench.v1.Entry.buckets:type_name -> hilbench.v1.Buckets
-	23, // 19: hilbench.v1.Entry.end:type_name -> hilbench.v1.End
-	5,  // 20: hilbench.v1.Series.labels:type_name -> hilbench.v1.Label
-	13, // 21: hilbench.v1.Batch.columns:type_name -> hilbench.v1.Column
-	2,  // 22: hilbench.v1.Warning.effect:type_name -> hilbench.v1.Effect
-	5,  // 23: hilbench.v1.Warning.labels:type_name -> hilbench.v1.Label
-	5,  // 24: hilbench.v1.RoundSetup.labels:type_name -> hilbench.v1.Label
-	17, // 25: hilbench.v1.RoundSetup.roles:type_name -> hilbench.v1.RoleSetup
-	26, // 26: hilbench.v1.RoleSetup.scheduling:type_name -> hilbench.v1.Scheduling
-	5,  // 27: hilbench.v1.RoleSetup.details:type_name -> hilbench.v1.Label
-	5,  // 28: hilbench.v1.Figure.labels:type_name -> hilbench.v1.Label
-	0,  // 29: hilbench.v1.Figure.unit:type_name -> hilbench.v1.Unit
-	5,  // 30: hilbench.v1.Trace.labels:type_name -> hilbench.v1.Label
-	20, // 31: hilbench.v1.Trace.signals:type_name -> hilbench.v1.Signal
-	3,  // 32: hilbench.v1.End.ending:type_name -> hilbench.v1.Ending
-	33, // [33:33] is the sub-list for method output_type
-	33, // [33:33] is the sub-list for method input_type
-	33, // [33:33] is the sub-list for extension type_name
-	33, // [33:33] is the sub-list for extension extendee
-	0,  // [0:33] is the sub-list for field type_name
+	10, // 5: hilbench.v1.Step.limits:type_name -> hilbench.v1.Limit
+	9,  // 6: hilbench.v1.Step.cases:type_name -> hilbench.v1.Case
+	8,  // 7: hilbench.v1.Step.published:type_name -> hilbench.v1.Published
+	10, // 8: hilbench.v1.Published.subject:type_name -> hilbench.v1.Limit
+	5,  // 9: hilbench.v1.Published.labels:type_name -> hilbench.v1.Label
+	5,  // 10: hilbench.v1.Case.labels:type_name -> hilbench.v1.Label
+	5,  // 11: hilbench.v1.Case.settings:type_name -> hilbench.v1.Label
+	0,  // 12: hilbench.v1.Limit.unit:type_name -> hilbench.v1.Unit
+	12, // 13: hilbench.v1.Entry.series:type_name -> hilbench.v1.Series
+	13, // 14: hilbench.v1.Entry.batch:type_name -> hilbench.v1.Batch
+	15, // 15: hilbench.v1.Entry.tally:type_name -> hilbench.v1.Tally
+	16, // 16: hilbench.v1.Entry.warning:type_name -> hilbench.v1.Warning
+	17, // 17: hilbench.v1.Entry.round:type_name -> hilbench.v1.RoundSetup
+	19, // 18: hilbench.v1.Entry.figure:type_name -> hilbench.v1.Figure
+	20, // 19: hilbench.v1.Entry.trace:type_name -> hilbench.v1.Trace
+	22, // 20: hilbench.v1.Entry.trace_batch:type_name -> hilbench.v1.TraceBatch
+	23, // 21: hilbench.v1.Entry.buckets:type_name -> hilbench.v1.Buckets
+	24, // 22: hilbench.v1.Entry.end:type_name -> hilbench.v1.End
+	5,  // 23: hilbench.v1.Series.labels:type_name -> hilbench.v1.Label
+	14, // 24: hilbench.v1.Batch.columns:type_name -> hilbench.v1.Column
+	2,  // 25: hilbench.v1.Warning.effect:type_name -> hilbench.v1.Effect
+	5,  // 26: hilbench.v1.Warning.labels:type_name -> hilbench.v1.Label
+	5,  // 27: hilbench.v1.RoundSetup.labels:type_name -> hilbench.v1.Label
+	18, // 28: hilbench.v1.RoundSetup.roles:type_name -> hilbench.v1.RoleSetup
+	27, // 29: hilbench.v1.RoleSetup.scheduling:type_name -> hilbench.v1.Scheduling
+	5,  // 30: hilbench.v1.RoleSetup.details:type_name -> hilbench.v1.Label
+	5,  // 31: hilbench.v1.Figure.labels:type_name -> hilbench.v1.Label
+	0,  // 32: hilbench.v1.Figure.unit:type_name -> hilbench.v1.Unit
+	5,  // 33: hilbench.v1.Trace.labels:type_name -> hilbench.v1.Label
+	21, // 34: hilbench.v1.Trace.signals:type_name -> hilbench.v1.Signal
+	3,  // 35: hilbench.v1.End.ending:type_name -> hilbench.v1.Ending
+	36, // [36:36] is the sub-list for method output_type
+	36, // [36:36] is the sub-list for method input_type
+	36, // [36:36] is the sub-list for extension type_name
+	36, // [36:36] is the sub-list for extension extendee
+	0,  // [0:36] is the sub-list for field type_name
 }
 
 func init() { file_hilbench_v1_run_proto_init() }
@@ -2278,7 +2368,7 @@ func file_hilbench_v1_run_proto_init() {
 		return
 	}
 	file_hilbench_v1_host_proto_init()
-	file_hilbench_v1_run_proto_msgTypes[6].OneofWrappers = []any{
+	file_hilbench_v1_run_proto_msgTypes[7].OneofWrappers = []any{
 		(*Entry_Series)(nil),
 		(*Entry_Batch)(nil),
 		(*Entry_Tally)(nil),
@@ -2290,16 +2380,16 @@ func file_hilbench_v1_run_proto_init() {
 		(*Entry_Buckets)(nil),
 		(*Entry_End)(nil),
 	}
-	file_hilbench_v1_run_proto_msgTypes[10].OneofWrappers = []any{}
-	file_hilbench_v1_run_proto_msgTypes[14].OneofWrappers = []any{}
-	file_hilbench_v1_run_proto_msgTypes[18].OneofWrappers = []any{}
+	file_hilbench_v1_run_proto_msgTypes[11].OneofWrappers = []any{}
+	file_hilbench_v1_run_proto_msgTypes[15].OneofWrappers = []any{}
+	file_hilbench_v1_run_proto_msgTypes[19].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_hilbench_v1_run_proto_rawDesc), len(file_hilbench_v1_run_proto_rawDesc)),
 			NumEnums:      4,
-			NumMessages:   20,
+			NumMessages:   21,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -142,8 +142,10 @@ type Task struct {
 	// How many records the role makes at most; 0 where that is not known. It sizes the ring.
 	ExpectedRecords uint64   `protobuf:"varint,7,opt,name=expected_records,json=expectedRecords,proto3" json:"expected_records,omitempty"`
 	Markers         *Markers `protobuf:"bytes,10,opt,name=markers,proto3" json:"markers,omitempty"`
-	unknownFields   protoimpl.UnknownFields
-	sizeCache       protoimpl.SizeCache
+	// A further link to the same peers, on another path. It needs link.
+	SecondLink    *Link `protobuf:"bytes,40,opt,name=second_link,json=secondLink,proto3" json:"second_link,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Task) Reset() {
@@ -232,6 +234,13 @@ func (x *Task) GetMarkers() *Markers {
 	return nil
 }
 
+func (x *Task) GetSecondLink() *Link {
+	if x != nil {
+		return x.SecondLink
+	}
+	return nil
+}
+
 // Role is what a node does in a round.
 type Role struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -252,6 +261,8 @@ type Role struct {
 	//	*Role_Controller
 	//	*Role_PinController
 	//	*Role_Half
+	//	*Role_ObjectWriter
+	//	*Role_ObjectReader
 	//	*Role_Flood
 	//	*Role_Sink
 	Role          isRole_Role `protobuf_oneof:"role"`
@@ -431,6 +442,24 @@ func (x *Role) GetHalf() *Half {
 	return nil
 }
 
+func (x *Role) GetObjectWriter() *ObjectWriter {
+	if x != nil {
+		if x, ok := x.Role.(*Role_ObjectWriter); ok {
+			return x.ObjectWriter
+		}
+	}
+	return nil
+}
+
+func (x *Role) GetObjectReader() *ObjectReader {
+	if x != nil {
+		if x, ok := x.Role.(*Role_ObjectReader); ok {
+			return x.ObjectReader
+		}
+	}
+	return nil
+}
+
 func (x *Role) GetFlood() *Flood {
 	if x != nil {
 		if x, ok := x.Role.(*Role_Flood); ok {
@@ -513,6 +542,14 @@ type Role_Half struct {
 	Half *Half `protobuf:"bytes,33,opt,name=half,proto3,oneof"`
 }
 
+type Role_ObjectWriter struct {
+	ObjectWriter *ObjectWriter `protobuf:"bytes,40,opt,name=object_writer,json=objectWriter,proto3,oneof"`
+}
+
+type Role_ObjectReader struct {
+	ObjectReader *ObjectReader `protobuf:"bytes,41,opt,name=object_reader,json=objectReader,proto3,oneof"`
+}
+
 type Role_Flood struct {
 	Flood *Flood `protobuf:"bytes,20,opt,name=flood,proto3,oneof"`
 }
@@ -550,6 +587,10 @@ func (*Role_Controller) isRole_Role() {}
 func (*Role_PinController) isRole_Role() {}
 
 func (*Role_Half) isRole_Role() {}
+
+func (*Role_ObjectWriter) isRole_Role() {}
+
+func (*Role_ObjectReader) isRole_Role() {}
 
 func (*Role_Flood) isRole_Role() {}
 
@@ -666,8 +707,10 @@ func (x *Link) GetRouted() bool {
 type Address struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// As in "10.0.0.1:4000"; empty on a link without IP.
-	IpPort        string `protobuf:"bytes,1,opt,name=ip_port,json=ipPort,proto3" json:"ip_port,omitempty"`
-	Mac           []byte `protobuf:"bytes,2,opt,name=mac,proto3" json:"mac,omitempty"`
+	IpPort string `protobuf:"bytes,1,opt,name=ip_port,json=ipPort,proto3" json:"ip_port,omitempty"`
+	Mac    []byte `protobuf:"bytes,2,opt,name=mac,proto3" json:"mac,omitempty"`
+	// Where its second link receives, if it has one.
+	Second        *Address `protobuf:"bytes,40,opt,name=second,proto3" json:"second,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -712,6 +755,13 @@ func (x *Address) GetIpPort() string {
 func (x *Address) GetMac() []byte {
 	if x != nil {
 		return x.Mac
+	}
+	return nil
+}
+
+func (x *Address) GetSecond() *Address {
+	if x != nil {
+		return x.Second
 	}
 	return nil
 }
@@ -882,7 +932,7 @@ var File_hilbench_v1_task_proto protoreflect.FileDescriptor
 
 const file_hilbench_v1_task_proto_rawDesc = "" +
 	"\n" +
-	"\x16hilbench/v1/task.proto\x12\vhilbench.v1\x1a\x19hilbench/v1/control.proto\x1a\x16hilbench/v1/host.proto\x1a\x19hilbench/v1/latency.proto\x1a\x16hilbench/v1/load.proto\x1a\x18hilbench/v1/probes.proto\"\xd2\x02\n" +
+	"\x16hilbench/v1/task.proto\x12\vhilbench.v1\x1a\x19hilbench/v1/channel.proto\x1a\x19hilbench/v1/control.proto\x1a\x16hilbench/v1/host.proto\x1a\x19hilbench/v1/latency.proto\x1a\x16hilbench/v1/load.proto\x1a\x18hilbench/v1/probes.proto\"\x86\x03\n" +
 	"\x04Task\x12%\n" +
 	"\x04role\x18\x01 \x01(\v2\x11.hilbench.v1.RoleR\x04role\x12%\n" +
 	"\x04link\x18\x02 \x01(\v2\x11.hilbench.v1.LinkR\x04link\x12(\n" +
@@ -894,7 +944,9 @@ const file_hilbench_v1_task_proto_rawDesc = "" +
 	"\x04seed\x18\x06 \x01(\x04R\x04seed\x12)\n" +
 	"\x10expected_records\x18\a \x01(\x04R\x0fexpectedRecords\x12.\n" +
 	"\amarkers\x18\n" +
-	" \x01(\v2\x14.hilbench.v1.MarkersR\amarkers\"\xfb\x06\n" +
+	" \x01(\v2\x14.hilbench.v1.MarkersR\amarkers\x122\n" +
+	"\vsecond_link\x18( \x01(\v2\x11.hilbench.v1.LinkR\n" +
+	"secondLink\"\xff\a\n" +
 	"\x04Role\x12'\n" +
 	"\x04ping\x18\x01 \x01(\v2\x11.hilbench.v1.PingH\x00R\x04ping\x12'\n" +
 	"\x04echo\x18\x02 \x01(\v2\x11.hilbench.v1.EchoH\x00R\x04echo\x12=\n" +
@@ -913,7 +965,9 @@ const file_hilbench_v1_task_proto_rawDesc = "" +
 	"controller\x18\x1f \x01(\v2\x17.hilbench.v1.ControllerH\x00R\n" +
 	"controller\x12C\n" +
 	"\x0epin_controller\x18  \x01(\v2\x1a.hilbench.v1.PinControllerH\x00R\rpinController\x12'\n" +
-	"\x04half\x18! \x01(\v2\x11.hilbench.v1.HalfH\x00R\x04half\x12*\n" +
+	"\x04half\x18! \x01(\v2\x11.hilbench.v1.HalfH\x00R\x04half\x12@\n" +
+	"\robject_writer\x18( \x01(\v2\x19.hilbench.v1.ObjectWriterH\x00R\fobjectWriter\x12@\n" +
+	"\robject_reader\x18) \x01(\v2\x19.hilbench.v1.ObjectReaderH\x00R\fobjectReader\x12*\n" +
 	"\x05flood\x18\x14 \x01(\v2\x12.hilbench.v1.FloodH\x00R\x05flood\x12'\n" +
 	"\x04sink\x18\x15 \x01(\v2\x11.hilbench.v1.SinkH\x00R\x04sinkB\x06\n" +
 	"\x04role\"\xf5\x01\n" +
@@ -926,10 +980,11 @@ const file_hilbench_v1_task_proto_rawDesc = "" +
 	"\x03pcp\x18\x15 \x01(\rH\x00R\x03pcp\x88\x01\x01\x12\x12\n" +
 	"\x04bulk\x18\x16 \x01(\bR\x04bulk\x12\x16\n" +
 	"\x06routed\x18\x1e \x01(\bR\x06routedB\x06\n" +
-	"\x04_pcp\"4\n" +
+	"\x04_pcp\"b\n" +
 	"\aAddress\x12\x17\n" +
 	"\aip_port\x18\x01 \x01(\tR\x06ipPort\x12\x10\n" +
-	"\x03mac\x18\x02 \x01(\fR\x03mac\"\x9e\x01\n" +
+	"\x03mac\x18\x02 \x01(\fR\x03mac\x12,\n" +
+	"\x06second\x18( \x01(\v2\x14.hilbench.v1.AddressR\x06second\"\x9e\x01\n" +
 	"\x03Pin\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1d\n" +
 	"\n" +
@@ -994,9 +1049,11 @@ var file_hilbench_v1_task_proto_goTypes = []any{
 	(*Controller)(nil),    // 22: hilbench.v1.Controller
 	(*PinController)(nil), // 23: hilbench.v1.PinController
 	(*Half)(nil),          // 24: hilbench.v1.Half
-	(*Flood)(nil),         // 25: hilbench.v1.Flood
-	(*Sink)(nil),          // 26: hilbench.v1.Sink
-	(Pull)(0),             // 27: hilbench.v1.Pull
+	(*ObjectWriter)(nil),  // 25: hilbench.v1.ObjectWriter
+	(*ObjectReader)(nil),  // 26: hilbench.v1.ObjectReader
+	(*Flood)(nil),         // 27: hilbench.v1.Flood
+	(*Sink)(nil),          // 28: hilbench.v1.Sink
+	(Pull)(0),             // 29: hilbench.v1.Pull
 }
 var file_hilbench_v1_task_proto_depIdxs = []int32{
 	3,  // 0: hilbench.v1.Task.role:type_name -> hilbench.v1.Role
@@ -1005,31 +1062,35 @@ var file_hilbench_v1_task_proto_depIdxs = []int32{
 	6,  // 3: hilbench.v1.Task.outputs:type_name -> hilbench.v1.Pin
 	8,  // 4: hilbench.v1.Task.scheduling:type_name -> hilbench.v1.Scheduling
 	9,  // 5: hilbench.v1.Task.markers:type_name -> hilbench.v1.Markers
-	10, // 6: hilbench.v1.Role.ping:type_name -> hilbench.v1.Ping
-	11, // 7: hilbench.v1.Role.echo:type_name -> hilbench.v1.Echo
-	12, // 8: hilbench.v1.Role.probe_sender:type_name -> hilbench.v1.ProbeSender
-	13, // 9: hilbench.v1.Role.probe_receiver:type_name -> hilbench.v1.ProbeReceiver
-	14, // 10: hilbench.v1.Role.pin_echo:type_name -> hilbench.v1.PinEcho
-	15, // 11: hilbench.v1.Role.ticker:type_name -> hilbench.v1.Ticker
-	16, // 12: hilbench.v1.Role.pin_costs:type_name -> hilbench.v1.PinCosts
-	17, // 13: hilbench.v1.Role.monitor:type_name -> hilbench.v1.Monitor
-	18, // 14: hilbench.v1.Role.pulser:type_name -> hilbench.v1.Pulser
-	19, // 15: hilbench.v1.Role.stimulus:type_name -> hilbench.v1.Stimulus
-	20, // 16: hilbench.v1.Role.frame_pulser:type_name -> hilbench.v1.FramePulser
-	21, // 17: hilbench.v1.Role.plant:type_name -> hilbench.v1.Plant
-	22, // 18: hilbench.v1.Role.controller:type_name -> hilbench.v1.Controller
-	23, // 19: hilbench.v1.Role.pin_controller:type_name -> hilbench.v1.PinController
-	24, // 20: hilbench.v1.Role.half:type_name -> hilbench.v1.Half
-	25, // 21: hilbench.v1.Role.flood:type_name -> hilbench.v1.Flood
-	26, // 22: hilbench.v1.Role.sink:type_name -> hilbench.v1.Sink
-	0,  // 23: hilbench.v1.Link.kind:type_name -> hilbench.v1.LinkKind
-	1,  // 24: hilbench.v1.Link.stamps:type_name -> hilbench.v1.Stamps
-	27, // 25: hilbench.v1.Pin.pull:type_name -> hilbench.v1.Pull
-	26, // [26:26] is the sub-list for method output_type
-	26, // [26:26] is the sub-list for method input_type
-	26, // [26:26] is the sub-list for extension type_name
-	26, // [26:26] is the sub-list for extension extendee
-	0,  // [0:26] is the sub-list for field type_name
+	4,  // 6: hilbench.v1.Task.second_link:type_name -> hilbench.v1.Link
+	10, // 7: hilbench.v1.Role.ping:type_name -> hilbench.v1.Ping
+	11, // 8: hilbench.v1.Role.echo:type_name -> hilbench.v1.Echo
+	12, // 9: hilbench.v1.Role.probe_sender:type_name -> hilbench.v1.ProbeSender
+	13, // 10: hilbench.v1.Role.probe_receiver:type_name -> hilbench.v1.ProbeReceiver
+	14, // 11: hilbench.v1.Role.pin_echo:type_name -> hilbench.v1.PinEcho
+	15, // 12: hilbench.v1.Role.ticker:type_name -> hilbench.v1.Ticker
+	16, // 13: hilbench.v1.Role.pin_costs:type_name -> hilbench.v1.PinCosts
+	17, // 14: hilbench.v1.Role.monitor:type_name -> hilbench.v1.Monitor
+	18, // 15: hilbench.v1.Role.pulser:type_name -> hilbench.v1.Pulser
+	19, // 16: hilbench.v1.Role.stimulus:type_name -> hilbench.v1.Stimulus
+	20, // 17: hilbench.v1.Role.frame_pulser:type_name -> hilbench.v1.FramePulser
+	21, // 18: hilbench.v1.Role.plant:type_name -> hilbench.v1.Plant
+	22, // 19: hilbench.v1.Role.controller:type_name -> hilbench.v1.Controller
+	23, // 20: hilbench.v1.Role.pin_controller:type_name -> hilbench.v1.PinController
+	24, // 21: hilbench.v1.Role.half:type_name -> hilbench.v1.Half
+	25, // 22: hilbench.v1.Role.object_writer:type_name -> hilbench.v1.ObjectWriter
+	26, // 23: hilbench.v1.Role.object_reader:type_name -> hilbench.v1.ObjectReader
+	27, // 24: hilbench.v1.Role.flood:type_name -> hilbench.v1.Flood
+	28, // 25: hilbench.v1.Role.sink:type_name -> hilbench.v1.Sink
+	0,  // 26: hilbench.v1.Link.kind:type_name -> hilbench.v1.LinkKind
+	1,  // 27: hilbench.v1.Link.stamps:type_name -> hilbench.v1.Stamps
+	5,  // 28: hilbench.v1.Address.second:type_name -> hilbench.v1.Address
+	29, // 29: hilbench.v1.Pin.pull:type_name -> hilbench.v1.Pull
+	30, // [30:30] is the sub-list for method output_type
+	30, // [30:30] is the sub-list for method input_type
+	30, // [30:30] is the sub-list for extension type_name
+	30, // [30:30] is the sub-list for extension extendee
+	0,  // [0:30] is the sub-list for field type_name
 }
 
 func init() { file_hilbench_v1_task_proto_init() }
@@ -1037,6 +1098,7 @@ func file_hilbench_v1_task_proto_init() {
 	if File_hilbench_v1_task_proto != nil {
 		return
 	}
+	file_hilbench_v1_channel_proto_init()
 	file_hilbench_v1_control_proto_init()
 	file_hilbench_v1_host_proto_init()
 	file_hilbench_v1_latency_proto_init()
@@ -1058,6 +1120,8 @@ func file_hilbench_v1_task_proto_init() {
 		(*Role_Controller)(nil),
 		(*Role_PinController)(nil),
 		(*Role_Half)(nil),
+		(*Role_ObjectWriter)(nil),
+		(*Role_ObjectReader)(nil),
 		(*Role_Flood)(nil),
 		(*Role_Sink)(nil),
 	}

@@ -73,7 +73,7 @@ func (r *Rig) Open(_ context.Context, names []string) (rig.Opened, error) {
 
 // Run simulates one round.
 func (r *Rig) Run(ctx context.Context, round rig.Round, collector rig.Collector) ([]*pb.Outcome, error) {
-	simulated := sim.Round{Device: round.Device, Linger: round.Linger, Start: r.elapsed, Seed: round.Seed}
+	simulated := sim.Round{Device: round.Device, SecondDevice: round.SecondDevice, Linger: round.Linger, Start: r.elapsed, Seed: round.Seed}
 	var clocks []sim.Clock
 	start := rig.Start{At: r.elapsed, Common: func(task int, stamp int64) int64 { return clocks[task].When(stamp) }}
 	for i, task := range round.Tasks {

@@ -40,15 +40,20 @@ func (o *overLink) frame(f role.Frame) {
 	p := o.plant
 	command, incident := o.codec.decode(f.Payload, commandFrame, p.inputs, p.inputs)
 	if incident == noIncident {
-		seen := f.Seen - p.origin
-		if !p.done() {
-			o.noteLateness(seen, seen-p.due())
-		}
-		// A kernel's stamp can lie before a sample that was taken without this command.
-		a := arrival{at: f.At - p.origin, earliest: p.now() + 1, flags: f.Flags & stamp.Stalled, blind: seen <= o.blindUntil}
-		incident = p.answer(command, a)
+		incident = o.take(command, f)
 	}
 	p.note(incident, 1)
+}
+
+// take hands over a command that came with f.
+func (o *overLink) take(command message, f role.Frame) pb.Incident {
+	p := o.plant
+	seen := f.Seen - p.origin
+	if !p.done() {
+		o.noteLateness(seen, seen-p.due())
+	}
+	// A kernel's stamp can lie before a sample that was taken without this command.
+	return p.answer(command, arrival{at: f.At - p.origin, earliest: p.now() + 1, flags: f.Flags & stamp.Stalled, blind: seen <= o.blindUntil})
 }
 
 // What a replay has in place of a delay.

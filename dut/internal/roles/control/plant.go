@@ -37,6 +37,7 @@ type Plant struct {
 	patience  int64
 
 	exchange exchange // nil where commands come as PWM
+	channels *overChannels
 	encoder  *encoder
 	pwm      *pwmInput
 
@@ -92,6 +93,9 @@ func (p *Plant) connect(outputs int) (err error) {
 		p.pwm, err = newPWMInput(p)
 	case p.config.GetLocal() != nil:
 		p.exchange, err = newSideBySide(p)
+	case p.config.GetChannels() != nil:
+		p.channels, err = newOverChannels(p)
+		p.exchange = p.channels
 	default:
 		p.exchange = &overLink{plant: p, codec: codec{session: p.config.GetSession()}}
 	}
@@ -106,6 +110,9 @@ func (p *Plant) Start(env role.Env) {
 	} else {
 		p.start(env, env.Now())
 	}
+	if p.channels != nil {
+		p.channels.start(env)
+	}
 	if p.encoder != nil {
 		env.SetTimer(pinTimer, p.origin)
 	}
@@ -116,6 +123,8 @@ func (p *Plant) Timer(id role.Timer, now int64) {
 	switch id {
 	case releaseTimer:
 		p.release(now - p.origin)
+	case channelTimer:
+		p.channels.device.Timer(now)
 	case pinTimer:
 		p.moveEncoder(now - p.origin)
 	default:

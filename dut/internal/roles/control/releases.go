@@ -20,6 +20,7 @@ const (
 	finishTimer
 	pinTimer
 	fallTimer
+	channelTimer
 )
 
 // A plant gives up once it is behind the clock by both of these.
