@@ -14,14 +14,17 @@ import (
 	"github.com/hilbench/hilbench/internal/testrig"
 )
 
-var soak = flag.Duration("soak", 20*time.Minute, "the length of the run at 10 kHz")
+var (
+	soak = flag.Duration("soak", 20*time.Minute, "the length of the run at 10 kHz")
+	wait = flag.String("wait", "auto", "how its threads wait; sleep leaves a small host usable meanwhile")
+)
 
 func BenchmarkTenMillion(b *testing.B) {
 	publish(b, "ten million", watchMemory(b, "count: 10000000, interval: 0"))
 }
 
 func BenchmarkSoak(b *testing.B) {
-	publish(b, "soak", watchMemory(b, fmt.Sprintf("duration: %v, interval: 100us", *soak)))
+	publish(b, "soak", watchMemory(b, fmt.Sprintf("duration: %v, interval: 100us, wait: %s", *soak, *wait)))
 }
 
 // watchMemory runs round trips, and describes each process's resident memory over the run.
