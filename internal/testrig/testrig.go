@@ -38,7 +38,6 @@ func Main(m *testing.M) {
 			binary += ".exe"
 		}
 		build := exec.Command("go", "build", "-ldflags=-w", "-o", binary, "github.com/hilbench/hilbench/cmd/benchctl")
-		build.Env = append(os.Environ(), "CGO_ENABLED=0")
 		build.Stderr = os.Stderr
 		if err := errors.Join(build.Run(), os.Chmod(dir, 0o755), os.Setenv(binaryVariable, binary)); err != nil {
 			fmt.Fprintln(os.Stderr, "build benchctl:", err)

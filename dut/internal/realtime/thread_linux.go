@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"os"
 	"runtime"
-	"strings"
 	_ "unsafe" // for go:linkname
 
 	"golang.org/x/sys/unix"
@@ -35,7 +34,7 @@ func TakeThread(want *pb.Scheduling) (*pb.Scheduling, []string) {
 	}
 	got.MemoryLocked = lockMemory()
 	if want.GetMemoryLocked() && !got.GetMemoryLocked() {
-		warnings = append(warnings, "memory is not locked, so swapping can stall the timed thread (raise `ulimit -l` to 128 MB)")
+		warnings = append(warnings, "memory is not locked, so swapping can stall the timed thread (raise `ulimit -l`; see benchctl doctor)")
 	}
 	if got.GetPriority() > 0 && SetPriority(got.GetPriority()) != nil {
 		warnings = append(warnings, fmt.Sprintf("real-time priority is not allowed, so other programs can lengthen the tail (raise `ulimit -r` to %d)", got.GetPriority()))
@@ -80,34 +79,4 @@ func growStack() byte {
 		room[i] = byte(i)
 	}
 	return room[os.Getpid()%len(room)]
-}
-
-// lockMemory makes every page that the timed thread can touch present, and
-// reports whether they are locked too. Plain mlockall would also fill the
-// runtime's large, sparse tables, and count its reserved address space
-// against the user's limit.
-func lockMemory() bool {
-	const sparseTable = 24 << 20
-	maps, err := os.ReadFile("/proc/self/maps")
-	locked := err == nil
-	for line := range strings.Lines(string(maps)) {
-		var from, to uintptr
-		var access string
-		if _, err := fmt.Sscanf(line, "%x-%x %s", &from, &to, &access); err != nil || access[0] != 'r' ||
-			strings.Contains(line, " [v") || strings.Contains(line, " /dev/") {
-			continue
-		}
-		advice := uintptr(unix.MADV_POPULATE_READ)
-		if access[1] == 'w' {
-			if to-from > sparseTable {
-				continue
-			}
-			advice = unix.MADV_POPULATE_WRITE
-		}
-		if _, _, errno := unix.Syscall(unix.SYS_MLOCK, from, to-from, 0); errno != 0 {
-			locked = false
-			_, _, _ = unix.Syscall(unix.SYS_MADVISE, from, to-from, advice) // Linux 5.14 and later
-		}
-	}
-	return locked
 }
