@@ -22,16 +22,6 @@ func (r rewired) Layout() rig.Layout {
 	return layout
 }
 
-// pinless is the local rig as a server's clients get it. Its nodes have no
-// list of allowed pins, and a client must not drive any that it likes.
-type pinless struct{ rig.Rig }
-
-func (r pinless) Layout() rig.Layout {
-	layout := r.Rig.Layout()
-	layout.NoHostPins = true
-	return layout
-}
-
 // withWires lays wires, each as in "a:GPIO17>b:GPIO27", on the local rig.
 func withWires(r rig.Rig, texts []string) (rig.Rig, error) {
 	if len(texts) == 0 {

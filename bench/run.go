@@ -69,13 +69,23 @@ func (o Options) rig() (rig.Rig, error) {
 	if err != nil {
 		return nil, err
 	}
-	if o.sent != nil && o.local() {
-		return pinless{r}, nil
+	if o.sent != nil && (o.local() || r.Layout().Simulated) {
+		return guest{r}, nil
 	}
 	if len(o.Wires) > 0 && !o.local() {
 		return nil, errors.New("--wire is for the local rig; any other has wires of its own")
 	}
 	return withWires(r, o.Wires)
+}
+
+// guest is a rig on the server's own host, as its clients get it. Unlike a
+// rack's nodes, it has no settings that say what a client may use.
+type guest struct{ rig.Rig }
+
+func (r guest) Layout() rig.Layout {
+	layout := r.Rig.Layout()
+	layout.Guest = true
+	return layout
 }
 
 func (o Options) local() bool { return o.Rig == "" || o.Rig == local.Name }

@@ -17,8 +17,9 @@ type Layout struct {
 	Wires []Wire
 	// Pins are those that the rig has named, on a wire or not.
 	Pins []NamedPin
-	// NoHostPins says that steps may not name the hosts' own pins.
-	NoHostPins bool
+	// Guest says that the suite is a client's and the rig the server's own host,
+	// whose pins, files and network steps may not reach.
+	Guest bool
 	// Outside names a further node that shares the user's own network, where the others are cut off from it.
 	Outside string
 	// Baseline is the path that is measured before and after the patched ones.

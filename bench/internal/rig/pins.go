@@ -25,7 +25,7 @@ func (l Layout) Pin(node, text string) (*pb.Pin, error) {
 	if err := spec.UnmarshalText([]byte(text)); err != nil {
 		return nil, err
 	}
-	if l.NoHostPins && !strings.HasPrefix(spec.Pin, "wire:") {
+	if l.Guest && !strings.HasPrefix(spec.Pin, "wire:") {
 		return nil, fmt.Errorf("pin %s: a server's local rig offers no real pins; serve a rig file whose node allows it", spec.Pin)
 	}
 	return spec.Proto(), nil

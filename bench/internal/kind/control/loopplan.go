@@ -75,6 +75,9 @@ func (p *loop) placeSideBySide(layout rig.Layout, plant rig.Task) (err error) {
 		if !layout.Simulated {
 			return suite.Errorf("replay", "a replay runs in virtual time: use --rig sim")
 		}
+		if layout.Guest {
+			return suite.Errorf("replay", "a server reads no files for its clients: replay without --server")
+		}
 		if p.recording, err = openRecording(p.Replay); err != nil {
 			return suite.Errorf("replay", "%w", err)
 		}
@@ -103,6 +106,9 @@ func (p *loop) placeOnPins(layout rig.Layout, plant rig.Task) (err error) {
 func (p *loop) placeFacingOut(layout rig.Layout, plant rig.Task) error {
 	if layout.Simulated {
 		return kind.Lacks("controller", "a real clock and network, which your own controller needs")
+	}
+	if layout.Guest {
+		return suite.Errorf("controller.address", "a server sends nothing into its own network for its clients: run this without --server, or on a rack")
 	}
 	address, err := p.Controller.resolve(p.Link == "udp6")
 	if err != nil {

@@ -134,7 +134,7 @@ func (r *Rig) launch(names []string) (conns []net.Conn, err error) {
 	}
 	r.patchGone = make(chan struct{})
 	go func() {
-		r.Fail(fmt.Errorf("the process that holds the local hub and switch has gone (%v)", patch.Wait()))
+		r.Fail(fmt.Errorf("the process that holds the local hub and switch has gone (%w)", cmp.Or(patch.Wait(), io.EOF)))
 		close(r.patchGone)
 	}()
 	return conns, nil

@@ -48,7 +48,7 @@ func buildNetwork(names []string, nodes []*exec.Cmd) error {
 		if err != nil {
 			return fmt.Errorf("enter a node's namespace: %w", err)
 		}
-		defer handle.Close() //nolint:errcheck // every request has been answered
+		defer handle.Close()
 		n.pids, n.handles = append(n.pids, node.Process.Pid), append(n.handles, handle)
 	}
 	for i, path := range []string{cable, hub, bridge} {
