@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
-	"slices"
-	"strconv"
 	"strings"
 
 	"google.golang.org/grpc"
@@ -35,6 +33,17 @@ type Config struct {
 	Cores string
 	// BufferMiB bounds the records that are kept while the coordinator is out of reach; 0 is DefaultBufferMiB.
 	BufferMiB int
+
+	// NICSettings are the groups of settings that steps may change on those
+	// interfaces: offloads, coalescing, eee, speed and irq, or all.
+	NICSettings []string
+	// StateDir holds what those must go back to after a crash. The default is
+	// $STATE_DIRECTORY, or else benchctl in the user's folder for state.
+	StateDir string
+	// Chrony is the HOST:PORT of chrony's command socket, and PTP4L the path of
+	// ptp4l's management socket. A daemon without one is not asked.
+	Chrony, PTP4L string
+	PTPDomain     uint8
 
 	// Log, where set, gets a line for each lease and each warning. Any goroutine may call it.
 	Log func(line string)
@@ -75,27 +84,6 @@ func (n *Node) Serve(ctx context.Context) error {
 		return err
 	}
 	return nil
-}
-
-// parseCores reads a list in the kernel's form.
-func parseCores(list string) ([]int32, error) {
-	var cores []int32
-	for part := range strings.SplitSeq(list, ",") {
-		from, to, isRange := strings.Cut(part, "-")
-		if !isRange {
-			to = from
-		}
-		first, err := strconv.ParseUint(strings.TrimSpace(from), 10, 10)
-		last, errLast := strconv.ParseUint(strings.TrimSpace(to), 10, 10)
-		if err != nil || errLast != nil || last < first {
-			return nil, fmt.Errorf("--cores: %.40q is not a list of cores from 0 to 1023, such as 2,4-5", list)
-		}
-		for core := first; core <= last; core++ {
-			cores = append(cores, int32(core))
-		}
-	}
-	slices.Sort(cores)
-	return slices.Compact(cores), nil
 }
 
 func parseNetworks(texts []string) ([]netip.Prefix, error) {

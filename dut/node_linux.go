@@ -2,6 +2,7 @@ package dut
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"net"
 	"net/netip"
@@ -13,7 +14,9 @@ import (
 	"github.com/hilbench/hilbench/dut/internal/host"
 	"github.com/hilbench/hilbench/dut/internal/node"
 	"github.com/hilbench/hilbench/dut/internal/permit"
+	"github.com/hilbench/hilbench/dut/internal/timekeeper"
 	"github.com/hilbench/hilbench/internal/access"
+	"github.com/hilbench/hilbench/internal/corelist"
 	"github.com/hilbench/hilbench/internal/nodeport"
 )
 
@@ -42,9 +45,15 @@ func listen(config Config) (*Node, error) {
 			config.Log(fmt.Sprintf("warning: there is no interface %q at present", name))
 		}
 	}
+	// Only now, so that a second start of a running node has failed before it could undo that one's settings.
+	tuner, err := config.tuner()
+	if err != nil {
+		return nil, errors.Join(err, listener.Close())
+	}
 	hostname, _ := os.Hostname()
 	service := node.NewShared(node.Config{
 		Name: cmp.Or(credentials.Identity().Name, hostname), Rules: rules, Pinned: config.Cores != "", BufferBytes: int64(config.BufferMiB) << 20, Log: config.Log,
+		Tuner: tuner, Daemons: timekeeper.Daemons{Chrony: config.Chrony, PTP4L: config.PTP4L, PTPDomain: config.PTPDomain},
 	})
 	return &Node{listener, newServer(service, append(credentials.ServerOptions(), node.ServerOptions()...)...), service.Close}, nil
 }
@@ -54,8 +63,8 @@ func (c Config) rules() (rules permit.Rules, err error) {
 	if rules.Networks, err = parseNetworks(c.PeerNetworks); err != nil || c.Cores == "" {
 		return rules, err
 	}
-	if rules.Cores, err = parseCores(c.Cores); err != nil {
-		return rules, err
+	if rules.Cores, err = corelist.Parse[int32](c.Cores); err != nil {
+		return rules, fmt.Errorf("--cores: %w", err)
 	}
 	return rules, tryCores(rules.Cores)
 }

@@ -38,6 +38,11 @@ interfaces, pins and cores that are named here, and nothing else.`,
 	flags.StringSliceVar(&config.Pins, "pin", nil, "let them drive and read the pin `NAME` (repeatable)")
 	cores := flags.StringSlice("cores", nil, "keep timed threads on these `CORES`, as in 2,4-5 (default all)")
 	flags.IntVar(&config.BufferMiB, "buffer-mib", dut.DefaultBufferMiB, "keep up to `N` MiB of records while the coordinator is out of reach")
+	flags.StringSliceVar(&config.NICSettings, "nic-settings", nil, "let steps change this `GROUP` of NIC settings: offloads, coalescing, eee, speed, irq or all (repeatable)")
+	flags.StringVar(&config.StateDir, "state-dir", "", "save NIC settings in `DIR` before changing them (default $STATE_DIRECTORY, or ~/.local/state/benchctl)")
+	flags.StringVar(&config.Chrony, "chrony", "127.0.0.1:323", "ask chrony at `HOST:PORT` how well the clock is kept")
+	flags.StringVar(&config.PTP4L, "ptp4l", "/var/run/ptp4l", "ask ptp4l, before chrony, at the socket `PATH`")
+	flags.Uint8Var(&config.PTPDomain, "ptp-domain", 0, "the domain `N` that ptp4l runs in")
 	command.PreRun = func(*cobra.Command, []string) { config.Cores = strings.Join(*cores, ",") }
 	return command
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/safchain/ethtool"
 	"golang.org/x/sys/unix"
 
+	settings "github.com/hilbench/hilbench/dut/internal/nic"
 	"github.com/hilbench/hilbench/probes/hostpin"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
@@ -88,7 +89,7 @@ func TestEachFaultOfAHostGivesOneFinding(t *testing.T) {
 }
 
 func TestEachFaultOfANICGivesOneFinding(t *testing.T) {
-	if size := unsafe.Sizeof(eee{}); size != 40 {
+	if size := unsafe.Sizeof(settings.EEE{}); size != 40 {
 		t.Errorf("eee has %d bytes, and the kernel writes 40", size)
 	}
 	for want, spoil := range map[string]func(*nic){
@@ -102,12 +103,12 @@ func TestEachFaultOfANICGivesOneFinding(t *testing.T) {
 		"warn coalescing … ethtool -C eth0 adaptive-rx off rx-usecs 0": func(n *nic) {
 			n.coalescing = &ethtool.Coalesce{UseAdaptiveRxCoalesce: 1, RxCoalesceUsecs: 57, RxMaxCoalescedFrames: 1}
 		},
-		"warn eee: Energy-Efficient Ethernet is active … --set-eee eth0 eee off": func(n *nic) { n.eee = &eee{active: 1, enabled: 1} },
-		`warn eee: Energy-Efficient Ethernet is on … --set-eee 'a;'\''b' eee`:    func(n *nic) { n.eee, n.Name = &eee{enabled: 1}, "a;'b" },
+		"warn eee: Energy-Efficient Ethernet is active … --set-eee eth0 eee off": func(n *nic) { n.eee = &settings.EEE{Active: 1, Enabled: 1} },
+		`warn eee: Energy-Efficient Ethernet is on … --set-eee 'a;'\''b' eee`:    func(n *nic) { n.eee, n.Name = &settings.EEE{Enabled: 1}, "a;'b" },
 		"note eee … --show-eee": func(n *nic) { n.eee, n.eeeHidden = nil, true },
 	} {
 		n := nic{Nic: &pb.Nic{Name: "eth0", Driver: "igb", SpeedBps: 1e9, Duplex: "full"}, carrier: true,
-			stamping: &ethtool.TimestampingInformation{SoTimestamping: 0x5f, RxFilters: 3}, coalescing: &ethtool.Coalesce{}, eee: &eee{supported: 1}}
+			stamping: &ethtool.TimestampingInformation{SoTimestamping: 0x5f, RxFilters: 3}, coalescing: &ethtool.Coalesce{}, eee: &settings.EEE{Supported: 1}}
 		spoil(&n)
 		expect(t, n.judge(), want)
 	}

@@ -4,13 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"runtime"
 	"strings"
-	"unsafe"
 
 	"github.com/safchain/ethtool"
 	"golang.org/x/sys/unix"
 
+	settings "github.com/hilbench/hilbench/dut/internal/nic"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
@@ -20,17 +19,9 @@ type nic struct {
 	carrier, wireless bool
 	stamping          *ethtool.TimestampingInformation
 	coalescing        *ethtool.Coalesce
-	eee               *eee
+	eee               *settings.EEE
 	// eeeHidden says that this user may not ask.
 	eeeHidden bool
-}
-
-// eee is the kernel's struct ethtool_eee, which the ethtool package lacks.
-type eee struct {
-	command, supported uint32
-	_                  [2]uint32
-	active, enabled    uint32
-	_                  [4]uint32
 }
 
 // readNICs reads those of the interfaces that have a device behind them.
@@ -56,32 +47,11 @@ func readNICs(root fs.FS, described []*pb.Nic) (nics []nic) {
 				n.coalescing = &coalescing
 			}
 		}
-		n.eee, err = readEEE(d.GetName())
+		n.eee, err = settings.ReadEEE(d.GetName())
 		n.eeeHidden = errors.Is(err, unix.EPERM)
 		nics = append(nics, n)
 	}
 	return nics
-}
-
-func readEEE(name string) (*eee, error) {
-	fd, err := unix.Socket(unix.AF_INET, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC, 0)
-	if err != nil {
-		return nil, err
-	}
-	defer unix.Close(fd) //nolint:errcheck // it carried nothing
-	state := &eee{command: unix.ETHTOOL_GEEE}
-	request := struct {
-		name [unix.IFNAMSIZ]byte
-		data *eee
-		_    [24]byte
-	}{data: state}
-	copy(request.name[:unix.IFNAMSIZ-1], name)
-	_, _, errno := unix.Syscall(unix.SYS_IOCTL, uintptr(fd), unix.SIOCETHTOOL, uintptr(unsafe.Pointer(&request)))
-	runtime.KeepAlive(state)
-	if errno != 0 {
-		return nil, errno
-	}
-	return state, nil
 }
 
 func (n nic) judge() []Finding {
@@ -160,9 +130,9 @@ func (n nic) energy() Finding {
 		return amiss(Note, "eee", "this user may not ask about Energy-Efficient Ethernet", "sudo ethtool --show-eee "+word(n.GetName()))
 	case n.eee == nil:
 		return ok("eee", "its driver reports no Energy-Efficient Ethernet")
-	case n.eee.active != 0:
+	case n.eee.Active != 0:
 		return amiss(Warn, "eee", "Energy-Efficient Ethernet is active, so a frame after a pause waits for the link to wake", off)
-	case n.eee.enabled != 0:
+	case n.eee.Enabled != 0:
 		return amiss(Warn, "eee", "Energy-Efficient Ethernet is on, and becomes active with any device that offers it", off)
 	}
 	return ok("eee", "Energy-Efficient Ethernet is off")

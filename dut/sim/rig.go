@@ -25,6 +25,8 @@ type Node struct {
 	Name  string `key:"name"`
 	Clock Clock  `key:"clock"`
 	Costs Costs  `key:"costs"`
+	// Kept is nil for a node without a time daemon.
+	Kept *Kept `key:"kept"`
 	// NICs are models that a link chooses from by its interface; the first is
 	// the default. Whichever is chosen sits at the node's one port of a device.
 	NICs []NIC `key:"nics"`
@@ -60,6 +62,8 @@ type NIC struct {
 	MTU     int   `key:"mtu"`
 	// Queue is how many frames each task can have waiting, in each direction.
 	Queue int `key:"queue"`
+	// Clock takes its hardware stamps. Without one, the node's clock does.
+	Clock *Clock `key:"clock"`
 }
 
 // Delay is a NIC's time for a frame. Frames pass in order, and many at once.
@@ -120,6 +124,7 @@ func Default(nodes int) Rig {
 			Clock: Clock{Offset: 10*units.Second + units.Duration(i)*3_141_592_653, Drift: drifts[i%len(drifts)]},
 			Costs: Costs{ClockRead: 30, PinWrite: 1000, PinRead: 1000},
 			NICs:  []NIC{fast, slow},
+			Kept:  &Kept{Error: Clock{Offset: units.Duration(100 - i%2*200)}, Bound: 250, TAI: i%2 == 1},
 		})
 	}
 	if nodes >= 2 {

@@ -48,16 +48,14 @@ func (r Rig) Validate() error {
 func (n Node) validate() error {
 	var nics names
 	for _, nic := range n.NICs {
-		err := cmp.Or(nics.add(nic.Name), nic.Send.validate("send"), nic.Receive.validate("receive"),
+		err := cmp.Or(nics.add(nic.Name), n.stampClock(nic).validate(), nic.Send.validate("send"), nic.Receive.validate("receive"),
 			within("mtu", nic.MTU, 46, maxMTU), within("queue", nic.Queue, 1, maxQueue))
 		if err != nil {
 			return fmt.Errorf("NIC %q: %w", nic.Name, err)
 		}
 	}
 	return cmp.Or(
-		within("clock: offset", n.Clock.Offset, -maxOffset, maxOffset),
-		within("clock: drift", n.Clock.Drift, -maxDrift, maxDrift),
-		delay("clock: resolution", n.Clock.Resolution),
+		n.Clock.validate(), n.Kept.validate(),
 		delay("costs: clock_read", n.Costs.ClockRead), delay("costs: send", n.Costs.Send),
 		delay("costs: pin_write", n.Costs.PinWrite), delay("costs: pin_read", n.Costs.PinRead))
 }

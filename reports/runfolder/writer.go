@@ -85,6 +85,11 @@ func (w *Writer) Round(round *pb.RoundSetup) {
 	w.store(&pb.Entry{Entry: &pb.Entry_Round{Round: round}})
 }
 
+// NIC stores how an interface was during a part of a case.
+func (w *Writer) NIC(use *pb.NicUse) {
+	w.store(&pb.Entry{Entry: &pb.Entry_NicUse{NicUse: use}})
+}
+
 // Figure stores a result that is one number.
 func (w *Writer) Figure(figure *pb.Figure) {
 	w.store(&pb.Entry{Entry: &pb.Entry_Figure{Figure: figure}})

@@ -30,6 +30,8 @@ type Plan struct {
 	// Estimate is about how long it takes; 0 where that is not known.
 	Estimate    units.Duration
 	Measurement Measurement
+	// Tunings are filled in by the planner, for a kind that is Tunable.
+	Tunings []Tuning
 }
 
 // Measurement runs a case. It keeps what its parts share, such as their series.

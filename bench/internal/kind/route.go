@@ -47,6 +47,7 @@ type Network struct {
 	Ends
 	UnderTest
 	Priority
+	NICSettings *NICSettings `key:"nic_settings" settings:"set"`
 }
 
 // DefaultNetwork returns the keys' defaults.
@@ -75,6 +76,7 @@ func (n Network) Route(layout rig.Layout) (Route, error) {
 	} else if !ok {
 		return Route{}, Lacks("device", "a path between two nodes")
 	}
+	path.RateBps = n.NICSettings.lineRate(path.RateBps)
 	route, err := n.on(path)
 	if n.Direction == "receive" {
 		route.From, route.To = route.To, route.From

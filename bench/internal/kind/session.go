@@ -16,6 +16,7 @@ const (
 	MethodProbe          = "probe"
 	MethodKernelStamps   = "kernel-stamps"
 	MethodHardwareStamps = "hardware-stamps"
+	MethodSyncedClocks   = "synced-clocks"
 	MethodSimulated      = "simulated"
 )
 
@@ -57,6 +58,8 @@ type Session struct {
 	Random *rand.Rand
 	// Through, where it is set, runs the case's rounds in the rig's place, to add to them.
 	Through func(context.Context, rig.Round, rig.Collector) ([]*pb.Outcome, error)
+
+	nics *nicWatch // set during a part
 }
 
 // Series declares nothing yet: it returns a series of this case, for runfolder.Writer.NewTable.
@@ -79,6 +82,9 @@ func (s *Session) Round(ctx context.Context, part Part, round rig.Round, collect
 		return nil, err
 	}
 	if err := s.mark(&round); err != nil {
+		return nil, err
+	}
+	if err := s.watchNICs(ctx, round); err != nil {
 		return nil, err
 	}
 	round.Seed = s.Random.Uint64()

@@ -26,7 +26,7 @@ func (p *Plan) Measure(ctx context.Context, run *kind.Run, seed uint64, begin fu
 		if err := patch(ctx, run, c.Device); err != nil {
 			return fmt.Errorf("step %s: %w", c.Step, err)
 		}
-		if err := cmp.Or(c.Measurement.Measure(ctx, sessions[c], part), run.Folder.Flush()); err != nil {
+		if err := cmp.Or(sessions[c].MeasureTuned(ctx, c.Plan, part), run.Folder.Flush()); err != nil {
 			return fmt.Errorf("step %s: %w", c.Step, err)
 		}
 	}

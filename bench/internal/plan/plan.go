@@ -51,6 +51,9 @@ func New(s *suite.Suite, layout rig.Layout) (*Plan, error) {
 		var earlier []kind.Plan
 		for _, c := range step.Cases {
 			plan, err := c.Params.(kind.Params).Plan(layout, earlier)
+			if tunable, ok := c.Params.(kind.Tunable); ok && err == nil {
+				plan.Tunings, err = tunable.Tunings(layout, plan)
+			}
 			switch {
 			case errors.Is(err, kind.ErrLacks) && (step.Optional || layout.StandIn):
 				lacking = c.Locate(err)

@@ -32,6 +32,12 @@ type Patcher interface {
 	Patch(ctx context.Context, path string) ([]string, error)
 }
 
+// Tuner is a rig whose interfaces are real.
+type Tuner interface {
+	// Tune makes the call of that name on a node.
+	Tune(ctx context.Context, node string, request *pb.TuneRequest) ([]*pb.NicState, error)
+}
+
 // Opened is what a rig found when it was opened.
 type Opened struct {
 	Nodes    []*pb.NodeInfo
@@ -101,6 +107,8 @@ type Chunk struct {
 	Dropped uint64
 	// Finished marks the last chunk of a task that ended without an error.
 	Finished bool
+	// Clocks are for a task with a ClockWatch. With the earlier ones, they span its records.
+	Clocks []*pb.ClockReading
 }
 
 // RoleName returns the name of a task's role, such as "ping".

@@ -5,12 +5,13 @@ import (
 	"slices"
 
 	"github.com/safchain/ethtool"
+	"github.com/vishvananda/netlink"
 
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
-// nics describes the interfaces that are up.
-func nics() []*pb.Nic {
+// nics describes the interfaces that are up: those named, or else all.
+func nics(names ...string) []*pb.Nic {
 	interfaces, _ := net.Interfaces()
 	tool, err := ethtool.NewEthtool()
 	if err == nil {
@@ -18,7 +19,7 @@ func nics() []*pb.Nic {
 	}
 	var described []*pb.Nic
 	for _, i := range interfaces {
-		if i.Flags&net.FlagUp == 0 {
+		if i.Flags&net.FlagUp == 0 || len(names) > 0 && !slices.Contains(names, i.Name) {
 			continue
 		}
 		nic := &pb.Nic{Name: i.Name, Mac: i.HardwareAddr.String(), Mtu: int32(i.MTU), NoCarrier: i.Flags&net.FlagRunning == 0}
@@ -53,4 +54,20 @@ func addDriverFacts(tool *ethtool.Ethtool, nic *pb.Nic) {
 		}
 	}
 	slices.Sort(nic.Offloads)
+}
+
+// State describes an interface as it is now. Of one that is down or gone it gives only the name.
+func State(name string) *pb.NicState {
+	state := &pb.NicState{Nic: &pb.Nic{Name: name}}
+	if found := nics(name); len(found) > 0 {
+		state.Nic = found[0]
+	}
+	if link, err := netlink.LinkByName(name); err == nil && link.Attrs().Statistics != nil {
+		s := link.Attrs().Statistics
+		state.Drops = &pb.NicDrops{
+			RxDropped: s.RxDropped, RxMissed: s.RxMissedErrors + s.RxFifoErrors + s.RxOverErrors, RxErrors: s.RxErrors,
+			TxDropped: s.TxDropped, TxErrors: s.TxErrors,
+		}
+	}
+	return state
 }

@@ -8,7 +8,8 @@ import (
 
 // Link sends and receives frames. Send, Receive and Left are on the timed
 // path: they never block, and allocate only to report an error. They take
-// their stamps, on internal/clock, right beside the system call.
+// their stamps, on internal/clock, right beside the system call. Only hardware
+// stamps are on another clock: the NIC's.
 type Link interface {
 	// Address is where the link receives.
 	Address() *pb.Address

@@ -13,6 +13,8 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/hilbench/hilbench/dut/internal/host"
+	"github.com/hilbench/hilbench/dut/internal/nic"
+	"github.com/hilbench/hilbench/dut/internal/timekeeper"
 	"github.com/hilbench/hilbench/internal/clock"
 	"github.com/hilbench/hilbench/internal/version"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
@@ -30,6 +32,8 @@ type Service struct {
 	pb.UnimplementedNodeServiceServer
 	name string
 	wire []*os.File
+	// tuner keeps no journal: the interfaces that it may change go with the node.
+	tuner *nic.Tuner
 
 	mutex  sync.Mutex
 	tasks  map[uint64]*task
@@ -39,7 +43,7 @@ type Service struct {
 // New returns the service of the node called name. wire holds the files of
 // its shared-memory wire, if it has one.
 func New(name string, wire []*os.File) *Service {
-	return &Service{name: name, wire: wire, tasks: map[uint64]*task{}}
+	return &Service{name: name, wire: wire, tuner: nic.NewTuner("", nic.Groups()), tasks: map[uint64]*task{}}
 }
 
 // Describe tells what the node is.
@@ -115,7 +119,7 @@ func (s *Service) add(config *pb.Task) (uint64, *task, error) {
 	if len(s.tasks) >= maxTasks {
 		return 0, nil, status.Errorf(codes.ResourceExhausted, "the node already has %d tasks", maxTasks)
 	}
-	t, err := spawn(config, s.wire)
+	t, err := spawn(config, s.wire, timekeeper.Daemons{})
 	if err != nil {
 		return 0, nil, status.Error(codes.Internal, err.Error())
 	}

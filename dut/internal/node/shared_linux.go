@@ -15,7 +15,9 @@ import (
 
 	"github.com/hilbench/hilbench/dut/internal/host"
 	"github.com/hilbench/hilbench/dut/internal/lease"
+	"github.com/hilbench/hilbench/dut/internal/nic"
 	"github.com/hilbench/hilbench/dut/internal/permit"
+	"github.com/hilbench/hilbench/dut/internal/timekeeper"
 	"github.com/hilbench/hilbench/internal/access"
 	"github.com/hilbench/hilbench/internal/clock"
 	"github.com/hilbench/hilbench/internal/nodeport"
@@ -40,6 +42,8 @@ type Config struct {
 	// BufferBytes bounds the records that are kept for a coordinator which cannot be reached.
 	BufferBytes int64
 	Log         func(string)
+	Daemons     timekeeper.Daemons
+	Tuner       *nic.Tuner
 }
 
 // Shared is the node service of a rack. It serves one lease at a time, and

@@ -31,10 +31,11 @@ func (t *task) stream(ctx context.Context, send func(*pb.StreamResponse) error) 
 		case <-time.After(t.untilDrain()):
 		}
 		published := t.ring.Through()
-		for pending := t.ring.Pending(); ; {
+		pending := t.ring.Pending()
+		for readings := t.readings(sent); ; readings = nil {
 			block := t.ring.Peek(min(pending, chunkRecords))
 			pending -= block.Len()
-			message := &pb.StreamResponse{Records: block, FirstRecord: sent, RecordsDropped: t.ring.Dropped(), NowNs: clock.Now()}
+			message := &pb.StreamResponse{Records: block, FirstRecord: sent, RecordsDropped: t.ring.Dropped(), NowNs: clock.Now(), Clocks: readings}
 			if pending == 0 {
 				through, message.Outcome = published, outcome
 			}
@@ -52,6 +53,19 @@ func (t *task) stream(ctx context.Context, send func(*pb.StreamResponse) error) 
 			return nil
 		}
 	}
+}
+
+// readings returns those for a message. The first is repeated until records have
+// gone with it, since a message without any may be forgotten before it is delivered.
+func (t *task) readings(sent uint64) []*pb.ClockReading {
+	first := t.firstReading.Load()
+	switch {
+	case first == nil:
+		return nil
+	case sent == 0:
+		return []*pb.ClockReading{first, t.readClocks()}
+	}
+	return []*pb.ClockReading{t.readClocks()}
 }
 
 func (t *task) untilDrain() time.Duration {

@@ -18,6 +18,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/hilbench/hilbench/dut/internal/ring"
+	"github.com/hilbench/hilbench/dut/internal/timekeeper"
 	"github.com/hilbench/hilbench/dut/internal/worker"
 	"github.com/hilbench/hilbench/internal/clock"
 	"github.com/hilbench/hilbench/internal/helper"
@@ -35,6 +36,10 @@ type task struct {
 	ring    *ring.Ring
 	rests   clock.Rests
 
+	// readClocks returns nil unless the task watches clocks. firstReading is from before it starts.
+	readClocks   func() *pb.ClockReading
+	firstReading atomic.Pointer[pb.ClockReading]
+
 	ended   chan struct{} // closed once outcome is set and the process is gone
 	outcome *pb.Outcome
 
@@ -43,13 +48,14 @@ type task struct {
 	started  atomic.Bool
 }
 
-func spawn(config *pb.Task, wire []*os.File) (*task, error) {
+func spawn(config *pb.Task, wire []*os.File, daemons timekeeper.Daemons) (*task, error) {
 	ringFile, err := ring.Create(config.GetExpectedRecords())
 	if err != nil {
 		return nil, err
 	}
 	defer ringFile.Close() //nolint:errcheck // the mapping and the worker keep it
 	t := &task{answers: make(chan *pb.WorkerMessage, 2), ended: make(chan struct{})}
+	t.readClocks = func() *pb.ClockReading { return daemons.Read(config) }
 	t.rests = clock.NewRests(config.GetScheduling().GetLapNs(), config.GetScheduling().GetRestNs())
 	if t.ring, err = ring.Map(ringFile); err != nil {
 		return nil, err
@@ -85,6 +91,9 @@ func (t *task) watch(command *exec.Cmd, output io.Reader, config *pb.Task) {
 		message := &pb.WorkerMessage{}
 		if protodelim.UnmarshalFrom(reader, message) != nil {
 			break
+		}
+		if message.GetPrepared() != nil { // not earlier, since turning stamps on can reset a NIC's clock
+			t.firstReading.Store(t.readClocks())
 		}
 		if t.outcome = message.GetOutcome(); t.outcome == nil {
 			t.answers <- message

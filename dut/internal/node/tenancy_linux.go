@@ -26,6 +26,8 @@ type tenancy struct {
 	lastID uint64
 	round  uint64
 	closed bool
+
+	tuning tuning
 }
 
 // keptTask is a task whose records are kept until they are confirmed.
@@ -51,6 +53,7 @@ func (t *tenancy) Close() {
 	defer t.mutex.Unlock()
 	t.closed = true
 	t.remove(lease.ErrNotHeld.Error(), slices.Collect(maps.Keys(t.tasks))...)
+	t.restoreNICs()
 }
 
 func (t *tenancy) prepare(ctx context.Context, request *pb.PrepareRequest) (*pb.PrepareResponse, error) {
@@ -86,7 +89,7 @@ func (t *tenancy) add(request *pb.PrepareRequest) (uint64, *keptTask, error) {
 	}
 	config := request.GetTask()
 	t.pin(config)
-	worker, err := spawn(config, nil)
+	worker, err := spawn(config, nil, t.config.Daemons)
 	if err != nil {
 		return 0, nil, status.Error(codes.Internal, err.Error())
 	}

@@ -51,6 +51,19 @@ func (r Rules) Task(task *pb.Task) error {
 	return nil
 }
 
+// Tune refuses a request that is unsound, or names an interface that the rules do not allow.
+func (r Rules) Tune(request *pb.TuneRequest) error {
+	if len(request.GetDescribe()) > len(r.Interfaces) {
+		return fmt.Errorf("the node's --interface allows only %d interfaces", len(r.Interfaces))
+	}
+	for _, name := range request.GetDescribe() {
+		if err := allowed("interface", "--interface", name, r.Interfaces); err != nil {
+			return err
+		}
+	}
+	return checkFields(request.ProtoReflect(), r.part)
+}
+
 // part checks the messages that name a part of the host, wherever in a task they stand.
 func (r Rules) part(message any) error {
 	switch m := message.(type) {
@@ -58,6 +71,8 @@ func (r Rules) part(message any) error {
 		return allowed("pin", "--pin", m.GetName(), r.Pins)
 	case *pb.Link:
 		return r.link(m)
+	case *pb.NicSettings:
+		return allowed("interface", "--interface", m.GetInterface(), r.Interfaces)
 	case *pb.Scheduling:
 		if m.GetPriority() < 0 || m.GetPriority() > maxPriority {
 			return fmt.Errorf("priority %d is not from 0 to %d", m.GetPriority(), maxPriority)

@@ -99,7 +99,8 @@ type Frame struct {
 	// Payload is valid until the call returns. Ethernet may have padded it.
 	Payload []byte
 	// At is the receive stamp of the kind that the link was opened with. Where
-	// that is missing, At equals Seen and Flags say so.
+	// that is missing, At equals Seen and Flags say so. A hardware stamp is on
+	// the NIC's clock, so it can only be recorded.
 	At int64
 	// Seen is the stamp taken in user space.
 	Seen int64

@@ -118,7 +118,7 @@ func (t *task) takeFrame() {
 	case pb.Stamps_STAMPS_KERNEL:
 		f.At = t.Clock.Read(handed)
 	case pb.Stamps_STAMPS_HARDWARE:
-		f.At = t.Clock.Read(a.first)
+		f.At = t.Link.Clock.Read(a.first)
 	default:
 		f.At = f.Seen
 	}
@@ -134,7 +134,7 @@ func (e *engine) Left(f *simnet.Frame, began int64) {
 	link, state := t.on(f.Second)
 	state.unsent--
 	if link.Stamps == pb.Stamps_STAMPS_HARDWARE && !t.over {
-		t.nic.lefts.Push(e.agenda.Now(), role.Left{Tag: f.Tag, At: t.Clock.Read(began)})
+		t.nic.lefts.Push(e.agenda.Now(), role.Left{Tag: f.Tag, At: t.hardwareStamp(began)})
 		t.rearm()
 	}
 }

@@ -134,6 +134,9 @@ func (w *worker) open(task *pb.Task, ringFile *os.File, wireFiles []*os.File) (e
 			return err
 		}
 		w.config.Link, w.interfaceDrops = opened, watchDrops(task.GetLink())
+		if err := enableStamps(task); err != nil {
+			return err
+		}
 	}
 	err = w.pins.open(task, wireFiles)
 	w.config.Inputs, w.config.Outputs, w.config.Markers = w.pins.inputs, w.pins.outputs, task.GetMarkers()

@@ -1014,7 +1014,9 @@ type StreamResponse struct {
 	// How many records have found the ring full so far.
 	RecordsDropped uint64 `protobuf:"varint,5,opt,name=records_dropped,json=recordsDropped,proto3" json:"records_dropped,omitempty"`
 	// How many of the task's records came before these.
-	FirstRecord   uint64 `protobuf:"varint,6,opt,name=first_record,json=firstRecord,proto3" json:"first_record,omitempty"`
+	FirstRecord uint64 `protobuf:"varint,6,opt,name=first_record,json=firstRecord,proto3" json:"first_record,omitempty"`
+	// Where the task has a ClockWatch. A reading can come more than once.
+	Clocks        []*ClockReading `protobuf:"bytes,15,rep,name=clocks,proto3" json:"clocks,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1091,6 +1093,113 @@ func (x *StreamResponse) GetFirstRecord() uint64 {
 	return 0
 }
 
+func (x *StreamResponse) GetClocks() []*ClockReading {
+	if x != nil {
+		return x.Clocks
+	}
+	return nil
+}
+
+type TuneRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// All that is to be changed; whatever else was changed is put back. Settings
+	// that the node holds already are read back, and are an error unless they are in force.
+	Settings []*NicSettings `protobuf:"bytes,1,rep,name=settings,proto3" json:"settings,omitempty"`
+	// The interfaces to describe afterwards.
+	Describe      []string `protobuf:"bytes,2,rep,name=describe,proto3" json:"describe,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *TuneRequest) Reset() {
+	*x = TuneRequest{}
+	mi := &file_hilbench_v1_node_proto_msgTypes[19]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *TuneRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*TuneRequest) ProtoMessage() {}
+
+func (x *TuneRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_hilbench_v1_node_proto_msgTypes[19]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use TuneRequest.ProtoReflect.Descriptor instead.
+func (*TuneRequest) Descriptor() ([]byte, []int) {
+	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{19}
+}
+
+func (x *TuneRequest) GetSettings() []*NicSettings {
+	if x != nil {
+		return x.Settings
+	}
+	return nil
+}
+
+func (x *TuneRequest) GetDescribe() []string {
+	if x != nil {
+		return x.Describe
+	}
+	return nil
+}
+
+type TuneResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// In the order asked for.
+	States        []*NicState `protobuf:"bytes,1,rep,name=states,proto3" json:"states,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *TuneResponse) Reset() {
+	*x = TuneResponse{}
+	mi := &file_hilbench_v1_node_proto_msgTypes[20]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *TuneResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*TuneResponse) ProtoMessage() {}
+
+func (x *TuneResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_hilbench_v1_node_proto_msgTypes[20]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use TuneResponse.ProtoReflect.Descriptor instead.
+func (*TuneResponse) Descriptor() ([]byte, []int) {
+	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{20}
+}
+
+func (x *TuneResponse) GetStates() []*NicState {
+	if x != nil {
+		return x.States
+	}
+	return nil
+}
+
 type StopRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	TaskId        uint64                 `protobuf:"varint,1,opt,name=task_id,json=taskId,proto3" json:"task_id,omitempty"`
@@ -1100,7 +1209,7 @@ type StopRequest struct {
 
 func (x *StopRequest) Reset() {
 	*x = StopRequest{}
-	mi := &file_hilbench_v1_node_proto_msgTypes[19]
+	mi := &file_hilbench_v1_node_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1112,7 +1221,7 @@ func (x *StopRequest) String() string {
 func (*StopRequest) ProtoMessage() {}
 
 func (x *StopRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_node_proto_msgTypes[19]
+	mi := &file_hilbench_v1_node_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1125,7 +1234,7 @@ func (x *StopRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StopRequest.ProtoReflect.Descriptor instead.
 func (*StopRequest) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{19}
+	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *StopRequest) GetTaskId() uint64 {
@@ -1143,7 +1252,7 @@ type StopResponse struct {
 
 func (x *StopResponse) Reset() {
 	*x = StopResponse{}
-	mi := &file_hilbench_v1_node_proto_msgTypes[20]
+	mi := &file_hilbench_v1_node_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1155,7 +1264,7 @@ func (x *StopResponse) String() string {
 func (*StopResponse) ProtoMessage() {}
 
 func (x *StopResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_node_proto_msgTypes[20]
+	mi := &file_hilbench_v1_node_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1168,7 +1277,7 @@ func (x *StopResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StopResponse.ProtoReflect.Descriptor instead.
 func (*StopResponse) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{20}
+	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{22}
 }
 
 // WorkerMessage is what a task's process tells its node. It never leaves the node.
@@ -1182,7 +1291,7 @@ type WorkerMessage struct {
 
 func (x *WorkerMessage) Reset() {
 	*x = WorkerMessage{}
-	mi := &file_hilbench_v1_node_proto_msgTypes[21]
+	mi := &file_hilbench_v1_node_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1194,7 +1303,7 @@ func (x *WorkerMessage) String() string {
 func (*WorkerMessage) ProtoMessage() {}
 
 func (x *WorkerMessage) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_node_proto_msgTypes[21]
+	mi := &file_hilbench_v1_node_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1207,7 +1316,7 @@ func (x *WorkerMessage) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WorkerMessage.ProtoReflect.Descriptor instead.
 func (*WorkerMessage) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{21}
+	return file_hilbench_v1_node_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *WorkerMessage) GetPrepared() *PrepareResponse {
@@ -1228,7 +1337,7 @@ var File_hilbench_v1_node_proto protoreflect.FileDescriptor
 
 const file_hilbench_v1_node_proto_rawDesc = "" +
 	"\n" +
-	"\x16hilbench/v1/node.proto\x12\vhilbench.v1\x1a\x16hilbench/v1/host.proto\x1a\x16hilbench/v1/task.proto\"\x11\n" +
+	"\x16hilbench/v1/node.proto\x12\vhilbench.v1\x1a\x18hilbench/v1/clocks.proto\x1a\x16hilbench/v1/host.proto\x1a\x16hilbench/v1/nics.proto\x1a\x16hilbench/v1/task.proto\"\x11\n" +
 	"\x0fDescribeRequest\"\xfd\x01\n" +
 	"\x10DescribeResponse\x12)\n" +
 	"\x04info\x18\x01 \x01(\v2\x15.hilbench.v1.NodeInfoR\x04info\x12\x15\n" +
@@ -1289,7 +1398,7 @@ const file_hilbench_v1_node_proto_rawDesc = "" +
 	"\rStreamRequest\x12\x17\n" +
 	"\atask_id\x18\x01 \x01(\x04R\x06taskId\x12\x1f\n" +
 	"\vfrom_record\x18\x02 \x01(\x04R\n" +
-	"fromRecord\"\xdc\x01\n" +
+	"fromRecord\"\x8f\x02\n" +
 	"\x0eStreamResponse\x12\x18\n" +
 	"\arecords\x18\x01 \x01(\fR\arecords\x12\x1d\n" +
 	"\n" +
@@ -1297,20 +1406,27 @@ const file_hilbench_v1_node_proto_rawDesc = "" +
 	"\x06now_ns\x18\x03 \x01(\x03R\x05nowNs\x12.\n" +
 	"\aoutcome\x18\x04 \x01(\v2\x14.hilbench.v1.OutcomeR\aoutcome\x12'\n" +
 	"\x0frecords_dropped\x18\x05 \x01(\x04R\x0erecordsDropped\x12!\n" +
-	"\ffirst_record\x18\x06 \x01(\x04R\vfirstRecord\"&\n" +
+	"\ffirst_record\x18\x06 \x01(\x04R\vfirstRecord\x121\n" +
+	"\x06clocks\x18\x0f \x03(\v2\x19.hilbench.v1.ClockReadingR\x06clocks\"_\n" +
+	"\vTuneRequest\x124\n" +
+	"\bsettings\x18\x01 \x03(\v2\x18.hilbench.v1.NicSettingsR\bsettings\x12\x1a\n" +
+	"\bdescribe\x18\x02 \x03(\tR\bdescribe\"=\n" +
+	"\fTuneResponse\x12-\n" +
+	"\x06states\x18\x01 \x03(\v2\x15.hilbench.v1.NicStateR\x06states\"&\n" +
 	"\vStopRequest\x12\x17\n" +
 	"\atask_id\x18\x01 \x01(\x04R\x06taskId\"\x0e\n" +
 	"\fStopResponse\"y\n" +
 	"\rWorkerMessage\x128\n" +
 	"\bprepared\x18\x01 \x01(\v2\x1c.hilbench.v1.PrepareResponseR\bprepared\x12.\n" +
-	"\aoutcome\x18\x02 \x01(\v2\x14.hilbench.v1.OutcomeR\aoutcome2\xea\x04\n" +
+	"\aoutcome\x18\x02 \x01(\v2\x14.hilbench.v1.OutcomeR\aoutcome2\xa7\x05\n" +
 	"\vNodeService\x12G\n" +
 	"\bDescribe\x12\x1c.hilbench.v1.DescribeRequest\x1a\x1d.hilbench.v1.DescribeResponse\x12D\n" +
 	"\aPrepare\x12\x1b.hilbench.v1.PrepareRequest\x1a\x1c.hilbench.v1.PrepareResponse\x12>\n" +
 	"\x05Start\x12\x19.hilbench.v1.StartRequest\x1a\x1a.hilbench.v1.StartResponse\x12C\n" +
 	"\x06Stream\x12\x1a.hilbench.v1.StreamRequest\x1a\x1b.hilbench.v1.StreamResponse0\x01\x12;\n" +
 	"\x04Stop\x12\x18.hilbench.v1.StopRequest\x1a\x19.hilbench.v1.StopResponse\x12D\n" +
-	"\aConfirm\x12\x1b.hilbench.v1.ConfirmRequest\x1a\x1c.hilbench.v1.ConfirmResponse\x12>\n" +
+	"\aConfirm\x12\x1b.hilbench.v1.ConfirmRequest\x1a\x1c.hilbench.v1.ConfirmResponse\x12;\n" +
+	"\x04Tune\x12\x18.hilbench.v1.TuneRequest\x1a\x19.hilbench.v1.TuneResponse\x12>\n" +
 	"\x05Lease\x12\x19.hilbench.v1.LeaseRequest\x1a\x1a.hilbench.v1.LeaseResponse\x12>\n" +
 	"\x05Renew\x12\x19.hilbench.v1.RenewRequest\x1a\x1a.hilbench.v1.RenewResponse\x12D\n" +
 	"\aRelease\x12\x1b.hilbench.v1.ReleaseRequest\x1a\x1c.hilbench.v1.ReleaseResponseB;Z9github.com/hilbench/hilbench/proto/hilbench/v1;hilbenchv1b\x06proto3"
@@ -1327,7 +1443,7 @@ func file_hilbench_v1_node_proto_rawDescGZIP() []byte {
 	return file_hilbench_v1_node_proto_rawDescData
 }
 
-var file_hilbench_v1_node_proto_msgTypes = make([]protoimpl.MessageInfo, 22)
+var file_hilbench_v1_node_proto_msgTypes = make([]protoimpl.MessageInfo, 24)
 var file_hilbench_v1_node_proto_goTypes = []any{
 	(*DescribeRequest)(nil),  // 0: hilbench.v1.DescribeRequest
 	(*DescribeResponse)(nil), // 1: hilbench.v1.DescribeResponse
@@ -1348,51 +1464,61 @@ var file_hilbench_v1_node_proto_goTypes = []any{
 	(*StartResponse)(nil),    // 16: hilbench.v1.StartResponse
 	(*StreamRequest)(nil),    // 17: hilbench.v1.StreamRequest
 	(*StreamResponse)(nil),   // 18: hilbench.v1.StreamResponse
-	(*StopRequest)(nil),      // 19: hilbench.v1.StopRequest
-	(*StopResponse)(nil),     // 20: hilbench.v1.StopResponse
-	(*WorkerMessage)(nil),    // 21: hilbench.v1.WorkerMessage
-	(*NodeInfo)(nil),         // 22: hilbench.v1.NodeInfo
-	(*Task)(nil),             // 23: hilbench.v1.Task
-	(*Address)(nil),          // 24: hilbench.v1.Address
-	(*Scheduling)(nil),       // 25: hilbench.v1.Scheduling
-	(*Outcome)(nil),          // 26: hilbench.v1.Outcome
+	(*TuneRequest)(nil),      // 19: hilbench.v1.TuneRequest
+	(*TuneResponse)(nil),     // 20: hilbench.v1.TuneResponse
+	(*StopRequest)(nil),      // 21: hilbench.v1.StopRequest
+	(*StopResponse)(nil),     // 22: hilbench.v1.StopResponse
+	(*WorkerMessage)(nil),    // 23: hilbench.v1.WorkerMessage
+	(*NodeInfo)(nil),         // 24: hilbench.v1.NodeInfo
+	(*Task)(nil),             // 25: hilbench.v1.Task
+	(*Address)(nil),          // 26: hilbench.v1.Address
+	(*Scheduling)(nil),       // 27: hilbench.v1.Scheduling
+	(*Outcome)(nil),          // 28: hilbench.v1.Outcome
+	(*ClockReading)(nil),     // 29: hilbench.v1.ClockReading
+	(*NicSettings)(nil),      // 30: hilbench.v1.NicSettings
+	(*NicState)(nil),         // 31: hilbench.v1.NicState
 }
 var file_hilbench_v1_node_proto_depIdxs = []int32{
-	22, // 0: hilbench.v1.DescribeResponse.info:type_name -> hilbench.v1.NodeInfo
+	24, // 0: hilbench.v1.DescribeResponse.info:type_name -> hilbench.v1.NodeInfo
 	2,  // 1: hilbench.v1.DescribeResponse.offer:type_name -> hilbench.v1.Offer
 	3,  // 2: hilbench.v1.DescribeResponse.holder:type_name -> hilbench.v1.Holder
 	3,  // 3: hilbench.v1.LeaseResponse.holder:type_name -> hilbench.v1.Holder
-	23, // 4: hilbench.v1.PrepareRequest.task:type_name -> hilbench.v1.Task
-	24, // 5: hilbench.v1.PrepareResponse.address:type_name -> hilbench.v1.Address
-	25, // 6: hilbench.v1.PrepareResponse.scheduling:type_name -> hilbench.v1.Scheduling
+	25, // 4: hilbench.v1.PrepareRequest.task:type_name -> hilbench.v1.Task
+	26, // 5: hilbench.v1.PrepareResponse.address:type_name -> hilbench.v1.Address
+	27, // 6: hilbench.v1.PrepareResponse.scheduling:type_name -> hilbench.v1.Scheduling
 	14, // 7: hilbench.v1.PrepareResponse.details:type_name -> hilbench.v1.Detail
-	24, // 8: hilbench.v1.StartRequest.peers:type_name -> hilbench.v1.Address
-	26, // 9: hilbench.v1.StreamResponse.outcome:type_name -> hilbench.v1.Outcome
-	13, // 10: hilbench.v1.WorkerMessage.prepared:type_name -> hilbench.v1.PrepareResponse
-	26, // 11: hilbench.v1.WorkerMessage.outcome:type_name -> hilbench.v1.Outcome
-	0,  // 12: hilbench.v1.NodeService.Describe:input_type -> hilbench.v1.DescribeRequest
-	12, // 13: hilbench.v1.NodeService.Prepare:input_type -> hilbench.v1.PrepareRequest
-	15, // 14: hilbench.v1.NodeService.Start:input_type -> hilbench.v1.StartRequest
-	17, // 15: hilbench.v1.NodeService.Stream:input_type -> hilbench.v1.StreamRequest
-	19, // 16: hilbench.v1.NodeService.Stop:input_type -> hilbench.v1.StopRequest
-	10, // 17: hilbench.v1.NodeService.Confirm:input_type -> hilbench.v1.ConfirmRequest
-	4,  // 18: hilbench.v1.NodeService.Lease:input_type -> hilbench.v1.LeaseRequest
-	6,  // 19: hilbench.v1.NodeService.Renew:input_type -> hilbench.v1.RenewRequest
-	8,  // 20: hilbench.v1.NodeService.Release:input_type -> hilbench.v1.ReleaseRequest
-	1,  // 21: hilbench.v1.NodeService.Describe:output_type -> hilbench.v1.DescribeResponse
-	13, // 22: hilbench.v1.NodeService.Prepare:output_type -> hilbench.v1.PrepareResponse
-	16, // 23: hilbench.v1.NodeService.Start:output_type -> hilbench.v1.StartResponse
-	18, // 24: hilbench.v1.NodeService.Stream:output_type -> hilbench.v1.StreamResponse
-	20, // 25: hilbench.v1.NodeService.Stop:output_type -> hilbench.v1.StopResponse
-	11, // 26: hilbench.v1.NodeService.Confirm:output_type -> hilbench.v1.ConfirmResponse
-	5,  // 27: hilbench.v1.NodeService.Lease:output_type -> hilbench.v1.LeaseResponse
-	7,  // 28: hilbench.v1.NodeService.Renew:output_type -> hilbench.v1.RenewResponse
-	9,  // 29: hilbench.v1.NodeService.Release:output_type -> hilbench.v1.ReleaseResponse
-	21, // [21:30] is the sub-list for method output_type
-	12, // [12:21] is the sub-list for method input_type
-	12, // [12:12] is the sub-list for extension type_name
-	12, // [12:12] is the sub-list for extension extendee
-	0,  // [0:12] is the sub-list for field type_name
+	26, // 8: hilbench.v1.StartRequest.peers:type_name -> hilbench.v1.Address
+	28, // 9: hilbench.v1.StreamResponse.outcome:type_name -> hilbench.v1.Outcome
+	29, // 10: hilbench.v1.StreamResponse.clocks:type_name -> hilbench.v1.ClockReading
+	30, // 11: hilbench.v1.TuneRequest.settings:type_name -> hilbench.v1.NicSettings
+	31, // 12: hilbench.v1.TuneResponse.states:type_name -> hilbench.v1.NicState
+	13, // 13: hilbench.v1.WorkerMessage.prepared:type_name -> hilbench.v1.PrepareResponse
+	28, // 14: hilbench.v1.WorkerMessage.outcome:type_name -> hilbench.v1.Outcome
+	0,  // 15: hilbench.v1.NodeService.Describe:input_type -> hilbench.v1.DescribeRequest
+	12, // 16: hilbench.v1.NodeService.Prepare:input_type -> hilbench.v1.PrepareRequest
+	15, // 17: hilbench.v1.NodeService.Start:input_type -> hilbench.v1.StartRequest
+	17, // 18: hilbench.v1.NodeService.Stream:input_type -> hilbench.v1.StreamRequest
+	21, // 19: hilbench.v1.NodeService.Stop:input_type -> hilbench.v1.StopRequest
+	10, // 20: hilbench.v1.NodeService.Confirm:input_type -> hilbench.v1.ConfirmRequest
+	19, // 21: hilbench.v1.NodeService.Tune:input_type -> hilbench.v1.TuneRequest
+	4,  // 22: hilbench.v1.NodeService.Lease:input_type -> hilbench.v1.LeaseRequest
+	6,  // 23: hilbench.v1.NodeService.Renew:input_type -> hilbench.v1.RenewRequest
+	8,  // 24: hilbench.v1.NodeService.Release:input_type -> hilbench.v1.ReleaseRequest
+	1,  // 25: hilbench.v1.NodeService.Describe:output_type -> hilbench.v1.DescribeResponse
+	13, // 26: hilbench.v1.NodeService.Prepare:output_type -> hilbench.v1.PrepareResponse
+	16, // 27: hilbench.v1.NodeService.Start:output_type -> hilbench.v1.StartResponse
+	18, // 28: hilbench.v1.NodeService.Stream:output_type -> hilbench.v1.StreamResponse
+	22, // 29: hilbench.v1.NodeService.Stop:output_type -> hilbench.v1.StopResponse
+	11, // 30: hilbench.v1.NodeService.Confirm:output_type -> hilbench.v1.ConfirmResponse
+	20, // 31: hilbench.v1.NodeService.Tune:output_type -> hilbench.v1.TuneResponse
+	5,  // 32: hilbench.v1.NodeService.Lease:output_type -> hilbench.v1.LeaseResponse
+	7,  // 33: hilbench.v1.NodeService.Renew:output_type -> hilbench.v1.RenewResponse
+	9,  // 34: hilbench.v1.NodeService.Release:output_type -> hilbench.v1.ReleaseResponse
+	25, // [25:35] is the sub-list for method output_type
+	15, // [15:25] is the sub-list for method input_type
+	15, // [15:15] is the sub-list for extension type_name
+	15, // [15:15] is the sub-list for extension extendee
+	0,  // [0:15] is the sub-list for field type_name
 }
 
 func init() { file_hilbench_v1_node_proto_init() }
@@ -1400,7 +1526,9 @@ func file_hilbench_v1_node_proto_init() {
 	if File_hilbench_v1_node_proto != nil {
 		return
 	}
+	file_hilbench_v1_clocks_proto_init()
 	file_hilbench_v1_host_proto_init()
+	file_hilbench_v1_nics_proto_init()
 	file_hilbench_v1_task_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -1408,7 +1536,7 @@ func file_hilbench_v1_node_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_hilbench_v1_node_proto_rawDesc), len(file_hilbench_v1_node_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   22,
+			NumMessages:   24,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -25,6 +25,7 @@ const (
 	NodeService_Stream_FullMethodName   = "/hilbench.v1.NodeService/Stream"
 	NodeService_Stop_FullMethodName     = "/hilbench.v1.NodeService/Stop"
 	NodeService_Confirm_FullMethodName  = "/hilbench.v1.NodeService/Confirm"
+	NodeService_Tune_FullMethodName     = "/hilbench.v1.NodeService/Tune"
 	NodeService_Lease_FullMethodName    = "/hilbench.v1.NodeService/Lease"
 	NodeService_Renew_FullMethodName    = "/hilbench.v1.NodeService/Renew"
 	NodeService_Release_FullMethodName  = "/hilbench.v1.NodeService/Release"
@@ -53,6 +54,9 @@ type NodeServiceClient interface {
 	Stop(ctx context.Context, in *StopRequest, opts ...grpc.CallOption) (*StopResponse, error)
 	// Confirm lets a rack's node forget records, which it keeps until then so that a stream can resume.
 	Confirm(ctx context.Context, in *ConfirmRequest, opts ...grpc.CallOption) (*ConfirmResponse, error)
+	// Tune changes the settings of interfaces, and describes them. The settings
+	// hold until the next call, or the end of the lease.
+	Tune(ctx context.Context, in *TuneRequest, opts ...grpc.CallOption) (*TuneResponse, error)
 	// Lease asks whether the node is free, or takes it. A caller that asks again
 	// within three seconds keeps its place in the queue.
 	Lease(ctx context.Context, in *LeaseRequest, opts ...grpc.CallOption) (*LeaseResponse, error)
@@ -140,6 +144,16 @@ func (c *nodeServiceClient) Confirm(ctx context.Context, in *ConfirmRequest, opt
 	return out, nil
 }
 
+func (c *nodeServiceClient) Tune(ctx context.Context, in *TuneRequest, opts ...grpc.CallOption) (*TuneResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(TuneResponse)
+	err := c.cc.Invoke(ctx, NodeService_Tune_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 func (c *nodeServiceClient) Lease(ctx context.Context, in *LeaseRequest, opts ...grpc.CallOption) (*LeaseResponse, error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(LeaseResponse)
@@ -193,6 +207,9 @@ type NodeServiceServer interface {
 	Stop(context.Context, *StopRequest) (*StopResponse, error)
 	// Confirm lets a rack's node forget records, which it keeps until then so that a stream can resume.
 	Confirm(context.Context, *ConfirmRequest) (*ConfirmResponse, error)
+	// Tune changes the settings of interfaces, and describes them. The settings
+	// hold until the next call, or the end of the lease.
+	Tune(context.Context, *TuneRequest) (*TuneResponse, error)
 	// Lease asks whether the node is free, or takes it. A caller that asks again
 	// within three seconds keeps its place in the queue.
 	Lease(context.Context, *LeaseRequest) (*LeaseResponse, error)
@@ -228,6 +245,9 @@ func (UnimplementedNodeServiceServer) Stop(context.Context, *StopRequest) (*Stop
 }
 func (UnimplementedNodeServiceServer) Confirm(context.Context, *ConfirmRequest) (*ConfirmResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method Confirm not implemented")
+}
+func (UnimplementedNodeServiceServer) Tune(context.Context, *TuneRequest) (*TuneResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method Tune not implemented")
 }
 func (UnimplementedNodeServiceServer) Lease(context.Context, *LeaseRequest) (*LeaseResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method Lease not implemented")
@@ -360,6 +380,24 @@ func _NodeService_Confirm_Handler(srv interface{}, ctx context.Context, dec func
 	return interceptor(ctx, in, info, handler)
 }
 
+func _NodeService_Tune_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(TuneRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(NodeServiceServer).Tune(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: NodeService_Tune_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(NodeServiceServer).Tune(ctx, req.(*TuneRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 func _NodeService_Lease_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(LeaseRequest)
 	if err := dec(in); err != nil {
@@ -440,6 +478,10 @@ var NodeService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "Confirm",
 			Handler:    _NodeService_Confirm_Handler,
+		},
+		{
+			MethodName: "Tune",
+			Handler:    _NodeService_Tune_Handler,
 		},
 		{
 			MethodName: "Lease",

@@ -833,6 +833,7 @@ type Entry struct {
 	//	*Entry_TraceBatch
 	//	*Entry_Buckets
 	//	*Entry_End
+	//	*Entry_NicUse
 	Entry         isEntry_Entry `protobuf_oneof:"entry"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -965,6 +966,15 @@ func (x *Entry) GetEnd() *End {
 	return nil
 }
 
+func (x *Entry) GetNicUse() *NicUse {
+	if x != nil {
+		if x, ok := x.Entry.(*Entry_NicUse); ok {
+			return x.NicUse
+		}
+	}
+	return nil
+}
+
 type isEntry_Entry interface {
 	isEntry_Entry()
 }
@@ -1009,6 +1019,10 @@ type Entry_End struct {
 	End *End `protobuf:"bytes,10,opt,name=end,proto3,oneof"`
 }
 
+type Entry_NicUse struct {
+	NicUse *NicUse `protobuf:"bytes,15,opt,name=nic_use,json=nicUse,proto3,oneof"`
+}
+
 func (*Entry_Series) isEntry_Entry() {}
 
 func (*Entry_Batch) isEntry_Entry() {}
@@ -1028,6 +1042,8 @@ func (*Entry_TraceBatch) isEntry_Entry() {}
 func (*Entry_Buckets) isEntry_Entry() {}
 
 func (*Entry_End) isEntry_Entry() {}
+
+func (*Entry_NicUse) isEntry_Entry() {}
 
 // Series declares a series, before any batch that has a column of it.
 type Series struct {
@@ -2089,7 +2105,7 @@ var File_hilbench_v1_run_proto protoreflect.FileDescriptor
 
 const file_hilbench_v1_run_proto_rawDesc = "" +
 	"\n" +
-	"\x15hilbench/v1/run.proto\x12\vhilbench.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16hilbench/v1/host.proto\"\xb6\x03\n" +
+	"\x15hilbench/v1/run.proto\x12\vhilbench.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16hilbench/v1/host.proto\x1a\x16hilbench/v1/nics.proto\"\xb6\x03\n" +
 	"\bManifest\x12\x16\n" +
 	"\x06format\x18\x01 \x01(\rR\x06format\x12\x18\n" +
 	"\aversion\x18\x02 \x01(\tR\aversion\x12\x14\n" +
@@ -2132,7 +2148,7 @@ const file_hilbench_v1_run_proto_rawDesc = "" +
 	"\x06figure\x18\x03 \x01(\tR\x06figure\x12\x14\n" +
 	"\x05bound\x18\x04 \x01(\x01R\x05bound\x12%\n" +
 	"\x04unit\x18\x05 \x01(\x0e2\x11.hilbench.v1.UnitR\x04unit\x12\x19\n" +
-	"\bat_least\x18\x06 \x01(\bR\aatLeast\"\xe9\x03\n" +
+	"\bat_least\x18\x06 \x01(\bR\aatLeast\"\x99\x04\n" +
 	"\x05Entry\x12-\n" +
 	"\x06series\x18\x01 \x01(\v2\x13.hilbench.v1.SeriesH\x00R\x06series\x12*\n" +
 	"\x05batch\x18\x02 \x01(\v2\x12.hilbench.v1.BatchH\x00R\x05batch\x12*\n" +
@@ -2145,7 +2161,8 @@ const file_hilbench_v1_run_proto_rawDesc = "" +
 	"traceBatch\x120\n" +
 	"\abuckets\x18\t \x01(\v2\x14.hilbench.v1.BucketsH\x00R\abuckets\x12$\n" +
 	"\x03end\x18\n" +
-	" \x01(\v2\x10.hilbench.v1.EndH\x00R\x03endB\a\n" +
+	" \x01(\v2\x10.hilbench.v1.EndH\x00R\x03end\x12.\n" +
+	"\anic_use\x18\x0f \x01(\v2\x13.hilbench.v1.NicUseH\x00R\x06nicUseB\a\n" +
 	"\x05entry\"\xb8\x01\n" +
 	"\x06Series\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\rR\x02id\x12\x12\n" +
@@ -2316,7 +2333,8 @@ var file_hilbench_v1_run_proto_goTypes = []any{
 	(*End)(nil),                   // 24: hilbench.v1.End
 	(*timestamppb.Timestamp)(nil), // 25: google.protobuf.Timestamp
 	(*NodeInfo)(nil),              // 26: hilbench.v1.NodeInfo
-	(*Scheduling)(nil),            // 27: hilbench.v1.Scheduling
+	(*NicUse)(nil),                // 27: hilbench.v1.NicUse
+	(*Scheduling)(nil),            // 28: hilbench.v1.Scheduling
 }
 var file_hilbench_v1_run_proto_depIdxs = []int32{
 	25, // 0: hilbench.v1.Manifest.started:type_name -> google.protobuf.Timestamp
@@ -2342,24 +2360,25 @@ var file_hilbench_v1_run_proto_depIdxs = []int32{
 	22, // 20: hilbench.v1.Entry.trace_batch:type_name -> hilbench.v1.TraceBatch
 	23, // 21: hilbench.v1.Entry.buckets:type_name -> hilbench.v1.Buckets
 	24, // 22: hilbench.v1.Entry.end:type_name -> hilbench.v1.End
-	5,  // 23: hilbench.v1.Series.labels:type_name -> hilbench.v1.Label
-	14, // 24: hilbench.v1.Batch.columns:type_name -> hilbench.v1.Column
-	2,  // 25: hilbench.v1.Warning.effect:type_name -> hilbench.v1.Effect
-	5,  // 26: hilbench.v1.Warning.labels:type_name -> hilbench.v1.Label
-	5,  // 27: hilbench.v1.RoundSetup.labels:type_name -> hilbench.v1.Label
-	18, // 28: hilbench.v1.RoundSetup.roles:type_name -> hilbench.v1.RoleSetup
-	27, // 29: hilbench.v1.RoleSetup.scheduling:type_name -> hilbench.v1.Scheduling
-	5,  // 30: hilbench.v1.RoleSetup.details:type_name -> hilbench.v1.Label
-	5,  // 31: hilbench.v1.Figure.labels:type_name -> hilbench.v1.Label
-	0,  // 32: hilbench.v1.Figure.unit:type_name -> hilbench.v1.Unit
-	5,  // 33: hilbench.v1.Trace.labels:type_name -> hilbench.v1.Label
-	21, // 34: hilbench.v1.Trace.signals:type_name -> hilbench.v1.Signal
-	3,  // 35: hilbench.v1.End.ending:type_name -> hilbench.v1.Ending
-	36, // [36:36] is the sub-list for method output_type
-	36, // [36:36] is the sub-list for method input_type
-	36, // [36:36] is the sub-list for extension type_name
-	36, // [36:36] is the sub-list for extension extendee
-	0,  // [0:36] is the sub-list for field type_name
+	27, // 23: hilbench.v1.Entry.nic_use:type_name -> hilbench.v1.NicUse
+	5,  // 24: hilbench.v1.Series.labels:type_name -> hilbench.v1.Label
+	14, // 25: hilbench.v1.Batch.columns:type_name -> hilbench.v1.Column
+	2,  // 26: hilbench.v1.Warning.effect:type_name -> hilbench.v1.Effect
+	5,  // 27: hilbench.v1.Warning.labels:type_name -> hilbench.v1.Label
+	5,  // 28: hilbench.v1.RoundSetup.labels:type_name -> hilbench.v1.Label
+	18, // 29: hilbench.v1.RoundSetup.roles:type_name -> hilbench.v1.RoleSetup
+	28, // 30: hilbench.v1.RoleSetup.scheduling:type_name -> hilbench.v1.Scheduling
+	5,  // 31: hilbench.v1.RoleSetup.details:type_name -> hilbench.v1.Label
+	5,  // 32: hilbench.v1.Figure.labels:type_name -> hilbench.v1.Label
+	0,  // 33: hilbench.v1.Figure.unit:type_name -> hilbench.v1.Unit
+	5,  // 34: hilbench.v1.Trace.labels:type_name -> hilbench.v1.Label
+	21, // 35: hilbench.v1.Trace.signals:type_name -> hilbench.v1.Signal
+	3,  // 36: hilbench.v1.End.ending:type_name -> hilbench.v1.Ending
+	37, // [37:37] is the sub-list for method output_type
+	37, // [37:37] is the sub-list for method input_type
+	37, // [37:37] is the sub-list for extension type_name
+	37, // [37:37] is the sub-list for extension extendee
+	0,  // [0:37] is the sub-list for field type_name
 }
 
 func init() { file_hilbench_v1_run_proto_init() }
@@ -2368,6 +2387,7 @@ func file_hilbench_v1_run_proto_init() {
 		return
 	}
 	file_hilbench_v1_host_proto_init()
+	file_hilbench_v1_nics_proto_init()
 	file_hilbench_v1_run_proto_msgTypes[7].OneofWrappers = []any{
 		(*Entry_Series)(nil),
 		(*Entry_Batch)(nil),
@@ -2379,6 +2399,7 @@ func file_hilbench_v1_run_proto_init() {
 		(*Entry_TraceBatch)(nil),
 		(*Entry_Buckets)(nil),
 		(*Entry_End)(nil),
+		(*Entry_NicUse)(nil),
 	}
 	file_hilbench_v1_run_proto_msgTypes[11].OneofWrappers = []any{}
 	file_hilbench_v1_run_proto_msgTypes[15].OneofWrappers = []any{}

@@ -143,7 +143,8 @@ type Task struct {
 	ExpectedRecords uint64   `protobuf:"varint,7,opt,name=expected_records,json=expectedRecords,proto3" json:"expected_records,omitempty"`
 	Markers         *Markers `protobuf:"bytes,10,opt,name=markers,proto3" json:"markers,omitempty"`
 	// A further link to the same peers, on another path. It needs link.
-	SecondLink    *Link `protobuf:"bytes,40,opt,name=second_link,json=secondLink,proto3" json:"second_link,omitempty"`
+	SecondLink    *Link       `protobuf:"bytes,40,opt,name=second_link,json=secondLink,proto3" json:"second_link,omitempty"`
+	Clocks        *ClockWatch `protobuf:"bytes,15,opt,name=clocks,proto3" json:"clocks,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -237,6 +238,13 @@ func (x *Task) GetMarkers() *Markers {
 func (x *Task) GetSecondLink() *Link {
 	if x != nil {
 		return x.SecondLink
+	}
+	return nil
+}
+
+func (x *Task) GetClocks() *ClockWatch {
+	if x != nil {
+		return x.Clocks
 	}
 	return nil
 }
@@ -932,7 +940,7 @@ var File_hilbench_v1_task_proto protoreflect.FileDescriptor
 
 const file_hilbench_v1_task_proto_rawDesc = "" +
 	"\n" +
-	"\x16hilbench/v1/task.proto\x12\vhilbench.v1\x1a\x19hilbench/v1/channel.proto\x1a\x19hilbench/v1/control.proto\x1a\x16hilbench/v1/host.proto\x1a\x19hilbench/v1/latency.proto\x1a\x16hilbench/v1/load.proto\x1a\x18hilbench/v1/probes.proto\"\x86\x03\n" +
+	"\x16hilbench/v1/task.proto\x12\vhilbench.v1\x1a\x19hilbench/v1/channel.proto\x1a\x18hilbench/v1/clocks.proto\x1a\x19hilbench/v1/control.proto\x1a\x16hilbench/v1/host.proto\x1a\x19hilbench/v1/latency.proto\x1a\x16hilbench/v1/load.proto\x1a\x18hilbench/v1/probes.proto\"\xb7\x03\n" +
 	"\x04Task\x12%\n" +
 	"\x04role\x18\x01 \x01(\v2\x11.hilbench.v1.RoleR\x04role\x12%\n" +
 	"\x04link\x18\x02 \x01(\v2\x11.hilbench.v1.LinkR\x04link\x12(\n" +
@@ -946,7 +954,8 @@ const file_hilbench_v1_task_proto_rawDesc = "" +
 	"\amarkers\x18\n" +
 	" \x01(\v2\x14.hilbench.v1.MarkersR\amarkers\x122\n" +
 	"\vsecond_link\x18( \x01(\v2\x11.hilbench.v1.LinkR\n" +
-	"secondLink\"\xff\a\n" +
+	"secondLink\x12/\n" +
+	"\x06clocks\x18\x0f \x01(\v2\x17.hilbench.v1.ClockWatchR\x06clocks\"\xff\a\n" +
 	"\x04Role\x12'\n" +
 	"\x04ping\x18\x01 \x01(\v2\x11.hilbench.v1.PingH\x00R\x04ping\x12'\n" +
 	"\x04echo\x18\x02 \x01(\v2\x11.hilbench.v1.EchoH\x00R\x04echo\x12=\n" +
@@ -1034,26 +1043,27 @@ var file_hilbench_v1_task_proto_goTypes = []any{
 	(*Outcome)(nil),       // 7: hilbench.v1.Outcome
 	(*Scheduling)(nil),    // 8: hilbench.v1.Scheduling
 	(*Markers)(nil),       // 9: hilbench.v1.Markers
-	(*Ping)(nil),          // 10: hilbench.v1.Ping
-	(*Echo)(nil),          // 11: hilbench.v1.Echo
-	(*ProbeSender)(nil),   // 12: hilbench.v1.ProbeSender
-	(*ProbeReceiver)(nil), // 13: hilbench.v1.ProbeReceiver
-	(*PinEcho)(nil),       // 14: hilbench.v1.PinEcho
-	(*Ticker)(nil),        // 15: hilbench.v1.Ticker
-	(*PinCosts)(nil),      // 16: hilbench.v1.PinCosts
-	(*Monitor)(nil),       // 17: hilbench.v1.Monitor
-	(*Pulser)(nil),        // 18: hilbench.v1.Pulser
-	(*Stimulus)(nil),      // 19: hilbench.v1.Stimulus
-	(*FramePulser)(nil),   // 20: hilbench.v1.FramePulser
-	(*Plant)(nil),         // 21: hilbench.v1.Plant
-	(*Controller)(nil),    // 22: hilbench.v1.Controller
-	(*PinController)(nil), // 23: hilbench.v1.PinController
-	(*Half)(nil),          // 24: hilbench.v1.Half
-	(*ObjectWriter)(nil),  // 25: hilbench.v1.ObjectWriter
-	(*ObjectReader)(nil),  // 26: hilbench.v1.ObjectReader
-	(*Flood)(nil),         // 27: hilbench.v1.Flood
-	(*Sink)(nil),          // 28: hilbench.v1.Sink
-	(Pull)(0),             // 29: hilbench.v1.Pull
+	(*ClockWatch)(nil),    // 10: hilbench.v1.ClockWatch
+	(*Ping)(nil),          // 11: hilbench.v1.Ping
+	(*Echo)(nil),          // 12: hilbench.v1.Echo
+	(*ProbeSender)(nil),   // 13: hilbench.v1.ProbeSender
+	(*ProbeReceiver)(nil), // 14: hilbench.v1.ProbeReceiver
+	(*PinEcho)(nil),       // 15: hilbench.v1.PinEcho
+	(*Ticker)(nil),        // 16: hilbench.v1.Ticker
+	(*PinCosts)(nil),      // 17: hilbench.v1.PinCosts
+	(*Monitor)(nil),       // 18: hilbench.v1.Monitor
+	(*Pulser)(nil),        // 19: hilbench.v1.Pulser
+	(*Stimulus)(nil),      // 20: hilbench.v1.Stimulus
+	(*FramePulser)(nil),   // 21: hilbench.v1.FramePulser
+	(*Plant)(nil),         // 22: hilbench.v1.Plant
+	(*Controller)(nil),    // 23: hilbench.v1.Controller
+	(*PinController)(nil), // 24: hilbench.v1.PinController
+	(*Half)(nil),          // 25: hilbench.v1.Half
+	(*ObjectWriter)(nil),  // 26: hilbench.v1.ObjectWriter
+	(*ObjectReader)(nil),  // 27: hilbench.v1.ObjectReader
+	(*Flood)(nil),         // 28: hilbench.v1.Flood
+	(*Sink)(nil),          // 29: hilbench.v1.Sink
+	(Pull)(0),             // 30: hilbench.v1.Pull
 }
 var file_hilbench_v1_task_proto_depIdxs = []int32{
 	3,  // 0: hilbench.v1.Task.role:type_name -> hilbench.v1.Role
@@ -1063,34 +1073,35 @@ var file_hilbench_v1_task_proto_depIdxs = []int32{
 	8,  // 4: hilbench.v1.Task.scheduling:type_name -> hilbench.v1.Scheduling
 	9,  // 5: hilbench.v1.Task.markers:type_name -> hilbench.v1.Markers
 	4,  // 6: hilbench.v1.Task.second_link:type_name -> hilbench.v1.Link
-	10, // 7: hilbench.v1.Role.ping:type_name -> hilbench.v1.Ping
-	11, // 8: hilbench.v1.Role.echo:type_name -> hilbench.v1.Echo
-	12, // 9: hilbench.v1.Role.probe_sender:type_name -> hilbench.v1.ProbeSender
-	13, // 10: hilbench.v1.Role.probe_receiver:type_name -> hilbench.v1.ProbeReceiver
-	14, // 11: hilbench.v1.Role.pin_echo:type_name -> hilbench.v1.PinEcho
-	15, // 12: hilbench.v1.Role.ticker:type_name -> hilbench.v1.Ticker
-	16, // 13: hilbench.v1.Role.pin_costs:type_name -> hilbench.v1.PinCosts
-	17, // 14: hilbench.v1.Role.monitor:type_name -> hilbench.v1.Monitor
-	18, // 15: hilbench.v1.Role.pulser:type_name -> hilbench.v1.Pulser
-	19, // 16: hilbench.v1.Role.stimulus:type_name -> hilbench.v1.Stimulus
-	20, // 17: hilbench.v1.Role.frame_pulser:type_name -> hilbench.v1.FramePulser
-	21, // 18: hilbench.v1.Role.plant:type_name -> hilbench.v1.Plant
-	22, // 19: hilbench.v1.Role.controller:type_name -> hilbench.v1.Controller
-	23, // 20: hilbench.v1.Role.pin_controller:type_name -> hilbench.v1.PinController
-	24, // 21: hilbench.v1.Role.half:type_name -> hilbench.v1.Half
-	25, // 22: hilbench.v1.Role.object_writer:type_name -> hilbench.v1.ObjectWriter
-	26, // 23: hilbench.v1.Role.object_reader:type_name -> hilbench.v1.ObjectReader
-	27, // 24: hilbench.v1.Role.flood:type_name -> hilbench.v1.Flood
-	28, // 25: hilbench.v1.Role.sink:type_name -> hilbench.v1.Sink
-	0,  // 26: hilbench.v1.Link.kind:type_name -> hilbench.v1.LinkKind
-	1,  // 27: hilbench.v1.Link.stamps:type_name -> hilbench.v1.Stamps
-	5,  // 28: hilbench.v1.Address.second:type_name -> hilbench.v1.Address
-	29, // 29: hilbench.v1.Pin.pull:type_name -> hilbench.v1.Pull
-	30, // [30:30] is the sub-list for method output_type
-	30, // [30:30] is the sub-list for method input_type
-	30, // [30:30] is the sub-list for extension type_name
-	30, // [30:30] is the sub-list for extension extendee
-	0,  // [0:30] is the sub-list for field type_name
+	10, // 7: hilbench.v1.Task.clocks:type_name -> hilbench.v1.ClockWatch
+	11, // 8: hilbench.v1.Role.ping:type_name -> hilbench.v1.Ping
+	12, // 9: hilbench.v1.Role.echo:type_name -> hilbench.v1.Echo
+	13, // 10: hilbench.v1.Role.probe_sender:type_name -> hilbench.v1.ProbeSender
+	14, // 11: hilbench.v1.Role.probe_receiver:type_name -> hilbench.v1.ProbeReceiver
+	15, // 12: hilbench.v1.Role.pin_echo:type_name -> hilbench.v1.PinEcho
+	16, // 13: hilbench.v1.Role.ticker:type_name -> hilbench.v1.Ticker
+	17, // 14: hilbench.v1.Role.pin_costs:type_name -> hilbench.v1.PinCosts
+	18, // 15: hilbench.v1.Role.monitor:type_name -> hilbench.v1.Monitor
+	19, // 16: hilbench.v1.Role.pulser:type_name -> hilbench.v1.Pulser
+	20, // 17: hilbench.v1.Role.stimulus:type_name -> hilbench.v1.Stimulus
+	21, // 18: hilbench.v1.Role.frame_pulser:type_name -> hilbench.v1.FramePulser
+	22, // 19: hilbench.v1.Role.plant:type_name -> hilbench.v1.Plant
+	23, // 20: hilbench.v1.Role.controller:type_name -> hilbench.v1.Controller
+	24, // 21: hilbench.v1.Role.pin_controller:type_name -> hilbench.v1.PinController
+	25, // 22: hilbench.v1.Role.half:type_name -> hilbench.v1.Half
+	26, // 23: hilbench.v1.Role.object_writer:type_name -> hilbench.v1.ObjectWriter
+	27, // 24: hilbench.v1.Role.object_reader:type_name -> hilbench.v1.ObjectReader
+	28, // 25: hilbench.v1.Role.flood:type_name -> hilbench.v1.Flood
+	29, // 26: hilbench.v1.Role.sink:type_name -> hilbench.v1.Sink
+	0,  // 27: hilbench.v1.Link.kind:type_name -> hilbench.v1.LinkKind
+	1,  // 28: hilbench.v1.Link.stamps:type_name -> hilbench.v1.Stamps
+	5,  // 29: hilbench.v1.Address.second:type_name -> hilbench.v1.Address
+	30, // 30: hilbench.v1.Pin.pull:type_name -> hilbench.v1.Pull
+	31, // [31:31] is the sub-list for method output_type
+	31, // [31:31] is the sub-list for method input_type
+	31, // [31:31] is the sub-list for extension type_name
+	31, // [31:31] is the sub-list for extension extendee
+	0,  // [0:31] is the sub-list for field type_name
 }
 
 func init() { file_hilbench_v1_task_proto_init() }
@@ -1099,6 +1110,7 @@ func file_hilbench_v1_task_proto_init() {
 		return
 	}
 	file_hilbench_v1_channel_proto_init()
+	file_hilbench_v1_clocks_proto_init()
 	file_hilbench_v1_control_proto_init()
 	file_hilbench_v1_host_proto_init()
 	file_hilbench_v1_latency_proto_init()

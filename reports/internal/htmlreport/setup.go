@@ -7,6 +7,7 @@ import (
 
 	"github.com/hilbench/hilbench/internal/units"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
+	"github.com/hilbench/hilbench/reports/internal/summary"
 	"github.com/hilbench/hilbench/reports/internal/table"
 	"github.com/hilbench/hilbench/reports/runfolder"
 )
@@ -55,10 +56,21 @@ func (p *page) describeSetup() {
 	add("Interfaces", []string{"node", "interface", "driver", "speed", "MTU", "offloads"}, nics)
 	add("Devices", []string{"device", "ports"}, devices)
 	add("Steps as resolved", []string{"step", "kind", "settings"}, steps)
+	add("Interfaces in each step", []string{"step", "node", "interface", "set", "driver", "speed", "offloads", "drops"}, nicUses(p.NICs))
 	add("How the roles ran", []string{"step", "node", "role", "obtained"}, roles)
 	if p.Source = m.GetSuiteSource(); len(p.Source) > maxSourceBytes {
 		p.Source = strings.ToValidUTF8(p.Source[:maxSourceBytes], "") + "\n… the rest is in " + runfolder.ManifestFile
 	}
+}
+
+func nicUses(nics []*summary.NIC) (rows [][]string) {
+	for _, n := range nics {
+		rows = append(rows, []string{
+			n.Step, n.Node, n.Interface, n.Settings, strings.TrimSpace(n.Driver + " " + n.Firmware),
+			strings.TrimSpace(rate(n.SpeedBps) + " " + n.Duplex), strings.Join(n.Offloads, ", "), n.Drops.String(),
+		})
+	}
+	return rows
 }
 
 func known(n int) string {

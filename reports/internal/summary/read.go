@@ -25,6 +25,7 @@ type reading struct {
 	unlisted  int
 	roles     map[Role]bool
 	stepRoles map[string]int
+	nics      map[nicKey]*NIC
 	end       *pb.End
 	// spoiling holds the warnings that spoil results.
 	spoiling []*pb.Warning
@@ -40,7 +41,7 @@ func Of(folder *runfolder.Reader) (*Summary, error) {
 			Series: []*Series{}, Figures: []*Figure{}, Manifest: m, WarningsVerdict: Pass,
 		},
 		folder: folder, byID: map[uint32]*collector{}, traces: map[uint32]*Trace{}, figures: map[string]*Figure{},
-		warned: map[string]bool{}, roles: map[Role]bool{}, stepRoles: map[string]int{},
+		warned: map[string]bool{}, roles: map[Role]bool{}, stepRoles: map[string]int{}, nics: map[nicKey]*NIC{},
 	}
 	if m.GetStarted() != nil {
 		r.Started = m.GetStarted().AsTime()
@@ -86,6 +87,8 @@ func (r *reading) entry(entry *pb.Entry) error {
 		r.traces[t.ID], r.Traces = t, append(r.Traces, t)
 	case *pb.Entry_Warning:
 		r.storedWarning(e.Warning)
+	case *pb.Entry_NicUse:
+		r.nicUse(e.NicUse)
 	case *pb.Entry_Round:
 		r.round(e.Round)
 	case *pb.Entry_End:

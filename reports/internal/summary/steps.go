@@ -103,6 +103,7 @@ func (s *Summary) Only(step string) (*Summary, bool) {
 	part.Budgets = keep(s.Budgets, func(x Budget) bool { return x.Step == step })
 	part.Traces = keep(s.Traces, func(x *Trace) bool { return x.Step == step })
 	part.Roles = keep(s.Roles, func(x Role) bool { return x.Step == step })
+	part.NICs = keep(s.NICs, func(x *NIC) bool { return x.Step == step })
 	return &part, len(part.Series)+len(part.Figures)+len(part.Traces) > 0
 }
 

@@ -52,6 +52,7 @@ type Summary struct {
 	Budgets []Budget  `json:"budgets,omitempty"`
 	Traces  []*Trace  `json:"traces,omitempty"`
 	Roles   []Role    `json:"roles,omitempty"`
+	NICs    []*NIC    `json:"nics,omitempty"`
 
 	Manifest *pb.Manifest `json:"-"`
 	// WarningsVerdict is what the warnings make of the verdict, whatever the limits say.

@@ -33,7 +33,7 @@ func Kinds() []suite.Kind {
 		{Name: "probe", New: newProbe, Metrics: []string{metricProbeOneWay, metricHandshake, metricClockRead, metricPinRead, metricPinWrite},
 			Figures: []suite.Figure{{Name: figureToggleRate, Unit: pb.Unit_UNIT_PER_SECOND}}},
 		{Name: "response", New: newResponse, Metrics: []string{metricResponse, metricReleaseError}},
-		{Name: "one-way", New: newOneWay, Figures: load.Figures(), Metrics: []string{metricOneWay, metricOneWayRaw, metricReleaseError, metricProbeOneWay, metricHandshake, metricClockRead}},
+		{Name: "one-way", New: newOneWay, Figures: append(load.Figures(), offsetFigures()...), Metrics: []string{metricOneWay, metricOneWayRaw, metricReleaseError, metricProbeOneWay, metricHandshake, metricClockRead}},
 		{Name: "round-trip", New: newRoundTrip, Figures: load.Figures(), Metrics: []string{metricRoundTrip, metricRoundTripNet, metricReflector, metricReleaseError}},
 		{Name: "transmit", New: newTransmit, Figures: load.Figures(), Metrics: []string{metricTransmit, metricReleaseError}},
 	}

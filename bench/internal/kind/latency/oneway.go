@@ -9,6 +9,7 @@ import (
 	"github.com/hilbench/hilbench/bench/internal/rig"
 	"github.com/hilbench/hilbench/bench/internal/suite"
 	"github.com/hilbench/hilbench/internal/stamp"
+	"github.com/hilbench/hilbench/internal/units"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 	"github.com/hilbench/hilbench/reports/runfolder"
 )
@@ -16,18 +17,23 @@ import (
 // OneWay holds the keys of kind one-way.
 type OneWay struct {
 	Frames
-	Method string `key:"method" oneof:"probe,same-clock,shared-clock"`
+	Method string `key:"method" oneof:"probe,same-clock,shared-clock,synced-clocks"`
+	// MaxOffset is the largest bound on the clocks' offset that synced-clocks accepts.
+	MaxOffset units.Duration `key:"max_offset"`
 	Wiring
 }
 
 func newOneWay() suite.Params {
-	return &OneWay{Frames: defaultFrames(), Method: kind.MethodProbe, Wiring: defaultWiring()}
+	return &OneWay{Frames: defaultFrames(), Method: kind.MethodProbe, MaxOffset: 100 * units.Microsecond, Wiring: defaultWiring()}
 }
 
 // Check validates the keys.
 func (o *OneWay) Check() error {
 	if err := o.check(); err != nil {
 		return err
+	}
+	if o.MaxOffset <= 0 || o.MaxOffset > units.Second {
+		return suite.Errorf("max_offset", "must be above 0 and at most 1s")
 	}
 	return o.Frames.Check()
 }
@@ -38,9 +44,12 @@ func (o *OneWay) Plan(layout rig.Layout, earlier []kind.Plan) (kind.Plan, error)
 	if err != nil {
 		return kind.Plan{}, err
 	}
+	if o.Method == kind.MethodSyncedClocks {
+		return t.plan(&synced{traffic: t, maxOffset: int64(o.MaxOffset)}), nil
+	}
 	if o.Method != kind.MethodProbe {
 		if !layout.OneClock {
-			return kind.Plan{}, kind.Lacks("method", "a clock that both nodes share (use method: probe, or kind: round-trip)")
+			return kind.Plan{}, kind.Lacks("method", "a clock that both nodes share (use method: probe or synced-clocks, or kind: round-trip)")
 		}
 		// Back to back, the sender needs an answer to know when to go on.
 		return t.plan(&pinging{traffic: t, answered: t.Interval == 0, columns: sameClockColumns}), nil
@@ -66,6 +75,7 @@ func (t traffic) departure(m *sampler) int {
 
 func sameClockColumns(t traffic, m *sampler) {
 	out := t.departure(m)
+	t.ontoHostClock(m, sender, receiver)
 	m.arrival = m.await(receiver, pb.Point_POINT_RECEIVED)
 	from, to := t.points()
 	m.column(metricOneWay, t.route.Method(), "from "+from+" to "+to+", on one clock", func(row *join.Row) runfolder.Sample {
@@ -114,6 +124,7 @@ func (p *probing) Measure(ctx context.Context, s *kind.Session, part kind.Part) 
 
 func (p *probing) addColumns(m *sampler) {
 	out := p.departure(m)
+	p.ontoHostClock(m, sender, receiver)
 	m.arrival, m.skipped = m.await(receiver, pb.Point_POINT_RECEIVED), m.accept(sender, pb.Point_POINT_SKIPPED)
 	edge, raised := m.await(sender, pb.Point_POINT_EDGE), m.accept(receiver, pb.Point_POINT_RAISED)
 	seen, made := m.accept(sender, pb.Point_POINT_HANDSHAKE), m.await(receiver, pb.Point_POINT_HANDSHAKE)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/hilbench/hilbench/bench/internal/clocks"
 	"github.com/hilbench/hilbench/bench/internal/join"
 	"github.com/hilbench/hilbench/bench/internal/kind"
 	"github.com/hilbench/hilbench/bench/internal/rig"
@@ -38,6 +39,17 @@ type sampler struct {
 	each func(*join.Row)
 	// fault, once set, ends the round.
 	fault error
+	// watch holds the readings of clocks that each task is to send, and convert
+	// says that they serve to bring its hardware stamps onto its host's clock.
+	watch   [2]*pb.ClockWatch
+	convert bool
+	// muted rounds give no samples.
+	muted bool
+
+	clocks    [2]clocks.Node // in this round
+	nodes     [2]string
+	converted stamp.Block
+	stated    int64 // the uncertainty that readings of clocks have led to
 
 	table   *runfolder.Table
 	start   rig.Start
@@ -166,6 +178,7 @@ func (m *sampler) run(ctx context.Context, part kind.Part, round rig.Round) erro
 	if m.uncertainty != nil { // first, so that it is there after a crash
 		m.table.Tally(0, &pb.Tally{UncertaintyNs: m.uncertainty})
 	}
+	m.watchClocks(round)
 	outcomes, err := m.session.Round(ctx, part, round, m)
 	m.joiner.Finish()
 	m.tally(outcomes)
@@ -178,6 +191,9 @@ func (m *sampler) Begin(start rig.Start) { m.start, m.at = start, start.At }
 
 // Collect joins a chunk.
 func (m *sampler) Collect(chunk rig.Chunk) error {
+	if err := m.readClocks(&chunk); err != nil {
+		return err
+	}
 	m.joiner.Add(chunk)
 	return m.fault
 }
@@ -186,7 +202,7 @@ func (m *sampler) emit(row *join.Row) {
 	if m.each != nil {
 		m.each(row)
 	}
-	if row.Flags(released)&stamp.Warmup != 0 {
+	if m.muted || row.Flags(released)&stamp.Warmup != 0 {
 		return
 	}
 	if row.Has(released) {
@@ -205,7 +221,7 @@ func (m *sampler) emit(row *join.Row) {
 }
 
 func (m *sampler) tally(outcomes []*pb.Outcome) {
-	if m.arrival == noSlot {
+	if m.arrival == noSlot || m.muted {
 		return
 	}
 	var socketDrops uint64

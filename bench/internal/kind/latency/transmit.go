@@ -34,6 +34,7 @@ func (t *Transmit) Plan(layout rig.Layout, _ []kind.Plan) (kind.Plan, error) {
 
 func transmitColumns(t traffic, m *sampler) {
 	left := m.await(sender, pb.Point_POINT_LEFT)
+	t.ontoHostClock(m, sender)
 	stamp, _ := t.points()
 	where := ", before the NIC has the frame"
 	if t.route.Stamps == pb.Stamps_STAMPS_HARDWARE {

@@ -115,6 +115,7 @@ func (c *collection) take(m message) {
 		Records:  m.response.GetRecords(),
 		Through:  max(0, c.through[m.task]+node.clock.get()-c.start),
 		Dropped:  m.response.GetRecordsDropped(),
+		Clocks:   m.response.GetClocks(),
 		Finished: outcome != nil && c.err == nil,
 	}); err != nil {
 		c.fail(err)

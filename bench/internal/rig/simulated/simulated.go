@@ -87,7 +87,12 @@ func (r *Rig) Run(ctx context.Context, round rig.Round, collector rig.Collector)
 	}
 	collector.Begin(start)
 	result, err := r.model.Run(ctx, simulated, func(task int, records []byte, through int64) error {
-		return collector.Collect(rig.Chunk{Task: task, Records: records, Through: through})
+		chunk := rig.Chunk{Task: task, Records: records, Through: through}
+		if t := simulated.Tasks[task]; t.Task.GetClocks() != nil {
+			node := r.model.Nodes[t.Node]
+			chunk.Clocks = []*pb.ClockReading{node.ReadClocks(t.Task, simulated.Start), node.ReadClocks(t.Task, simulated.Start+through)}
+		}
+		return collector.Collect(chunk)
 	})
 	r.elapsed += result.Elapsed
 	if ctx.Err() != nil {

@@ -9,6 +9,7 @@ import (
 // ancillary is what a message's control data says of its stamps.
 type ancillary struct {
 	software int64 // on CLOCK_REALTIME; 0 where there is none
+	hardware int64 // on the NIC's clock; 0 where there is none
 	id       uint32
 	hasID    bool
 }
@@ -25,7 +26,8 @@ func parseControl(control []byte) ancillary {
 		data := control[unix.CmsgLen(0):length]
 		switch {
 		case header.Level == unix.SOL_SOCKET && header.Type == unix.SCM_TIMESTAMPING && len(data) >= int(unsafe.Sizeof(unix.ScmTimestamping{})):
-			a.software = (*unix.ScmTimestamping)(unsafe.Pointer(&data[0])).Ts[0].Nano()
+			stamps := (*unix.ScmTimestamping)(unsafe.Pointer(&data[0]))
+			a.software, a.hardware = stamps.Ts[0].Nano(), stamps.Ts[2].Nano()
 		case isExtendedError(header) && len(data) >= int(unsafe.Sizeof(unix.SockExtendedErr{})):
 			e := (*unix.SockExtendedErr)(unsafe.Pointer(&data[0]))
 			a.id, a.hasID = e.Data, e.Origin == unix.SO_EE_ORIGIN_TIMESTAMPING && e.Info == unix.SCM_TSTAMP_SND

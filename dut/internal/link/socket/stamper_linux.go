@@ -1,12 +1,12 @@
 package socket
 
 import (
-	"errors"
 	"fmt"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
 
+	"github.com/hilbench/hilbench/dut/internal/nic"
 	"github.com/hilbench/hilbench/dut/internal/role"
 	"github.com/hilbench/hilbench/internal/clock"
 	"github.com/hilbench/hilbench/internal/stamp"
@@ -16,7 +16,10 @@ import (
 const softwareStamps = unix.SOF_TIMESTAMPING_SOFTWARE | unix.SOF_TIMESTAMPING_RX_SOFTWARE |
 	unix.SOF_TIMESTAMPING_TX_SOFTWARE | unix.SOF_TIMESTAMPING_OPT_TSONLY
 
-// stamper reads SO_TIMESTAMPING's stamps, and brings them onto the monotonic clock.
+const hardwareStamps = nic.HardwareStamps | unix.SOF_TIMESTAMPING_OPT_TSONLY
+
+// stamper reads SO_TIMESTAMPING's stamps. It brings the kernel's onto the
+// monotonic clock, and leaves a NIC's on that NIC's own.
 type stamper struct {
 	fd      int
 	flags   int
@@ -29,17 +32,17 @@ type stamper struct {
 }
 
 func newStamper(fd int, stamps pb.Stamps, buffer []byte) (*stamper, error) {
-	if stamps != pb.Stamps_STAMPS_KERNEL {
-		return nil, errors.New("the interface gives no hardware stamps (use stamps: kernel)")
-	}
 	s := &stamper{fd: fd, flags: softwareStamps, buffer: buffer, wall: clock.NewWall()}
+	if stamps == pb.Stamps_STAMPS_HARDWARE {
+		s.flags = hardwareStamps
+	}
 	s.vector.Base = &buffer[0]
 	s.vector.SetLen(len(buffer))
 	s.message.Iov = &s.vector
 	s.message.SetIovlen(1)
 	s.message.Control = (*byte)(unsafe.Pointer(&s.control))
 	if errno := s.setFlags(s.flags | unix.SOF_TIMESTAMPING_OPT_ID); errno != 0 {
-		return nil, fmt.Errorf("ask for kernel stamps: %w", errno)
+		return nil, fmt.Errorf("ask for stamps: %w", errno)
 	}
 	return s, nil
 }
@@ -79,6 +82,14 @@ func (s *stamper) parse() ancillary {
 	return parseControl(unsafe.Slice(s.message.Control, s.message.Controllen))
 }
 
+// stampOf never takes one kind of stamp for the other.
+func (s *stamper) stampOf(control ancillary) (int64, bool) {
+	if s.flags == hardwareStamps {
+		return control.hardware, control.hardware != 0
+	}
+	return s.wall.Monotonic(control.software)
+}
+
 func (s *stamper) receive(f *role.Frame) (bool, error) {
 	n, errno := s.read(0)
 	if errno != 0 {
@@ -86,7 +97,7 @@ func (s *stamper) receive(f *role.Frame) (bool, error) {
 	}
 	now := clock.Now()
 	*f = role.Frame{Payload: s.buffer[:n], At: now, Seen: now, Flags: stamp.Missing}
-	if at, ok := s.wall.Monotonic(s.parse().software); ok {
+	if at, ok := s.stampOf(s.parse()); ok {
 		f.At, f.Flags = at, 0
 	}
 	return true, nil
@@ -98,7 +109,7 @@ func (s *stamper) left() (role.Left, bool, error) {
 			return role.Left{}, false, receiveError(errno)
 		}
 		control := s.parse()
-		at, ok := s.wall.Monotonic(control.software)
+		at, ok := s.stampOf(control)
 		if !ok || !control.hasID {
 			continue
 		}

@@ -89,3 +89,25 @@ func FuzzControlMessages(f *testing.F) {
 		}
 	})
 }
+
+// As the kernel's Documentation/networking/timestamping.rst gives it: the first
+// of the three times is the software stamp, the second is unused, and the third is the NIC's.
+func TestHardwareStampsAreTheThirdTime(t *testing.T) {
+	left := controlMessage(unix.SOL_PACKET, unix.PACKET_TX_TIMESTAMP,
+		unix.SockExtendedErr{Errno: uint32(unix.ENOMSG), Origin: unix.SO_EE_ORIGIN_TIMESTAMPING, Info: unix.SCM_TSTAMP_SND, Data: 4})
+	s := &stamper{flags: hardwareStamps}
+	for want, times := range map[int64][3]unix.Timespec{
+		1_800_000_037_000_000_123: {2: {Sec: 1_800_000_037, Nsec: 123}},
+		7_000_000_008:             {{Sec: 1, Nsec: 2}, {Sec: 3}, {Sec: 7, Nsec: 8}},
+		0:                         {{Sec: 1, Nsec: 2}}, // the NIC missed this frame
+	} {
+		received := controlMessage(unix.SOL_SOCKET, unix.SCM_TIMESTAMPING, unix.ScmTimestamping{Ts: times})
+		if at, ok := s.stampOf(parseControl(received)); at != want || ok != (want != 0) {
+			t.Errorf("received: %d, %v; want %d", at, ok, want)
+		}
+		sent := parseControl(append(received, left...))
+		if at, _ := s.stampOf(sent); at != want || !sent.hasID || sent.id != 4 {
+			t.Errorf("sent: %+v, want %d for frame 4", sent, want)
+		}
+	}
+}
