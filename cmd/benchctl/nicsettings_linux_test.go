@@ -122,3 +122,19 @@ func TestARackPutsSettingsBackAfterACrash(t *testing.T) {
 	mentions(t, a.Node.Err.String(), "put back the settings of cable")
 	run.Expect(3)
 }
+
+// A veth drops a frame that is too large for its peer, and counts it.
+func TestAStepRecordsWhatItsInterfacesDropped(t *testing.T) {
+	testrig.Tools(t, "bash")
+	rack := testrig.NewRack(t, "a", "b").Cable("cable", "a", "b")
+	rack.Host("a").IP("link set dev cable mtu 3000")
+	oversized := rack.Start().Host("a").Exec("bash", "-c", "for i in {1..6000}; do printf %2000s x >/dev/udp/10.1.0.2/9; sleep 0.02; done")
+	if err := oversized.Start(); err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = oversized.Wait() })
+	records := nicRecords(t, rack.Client("run", tunedSuite(t, "duration: 2s, interval: 10ms"), "--json").Expect(0))
+	if a := records[0]; a.Node != "a" || a.Drops.TxDropped == 0 || a.Drops.RxDropped > 0 {
+		t.Errorf("%+v, %+v", a, a.Drops)
+	}
+}

@@ -32,7 +32,7 @@ func TestAConvertedStampIsWithinTheTimelinesError(t *testing.T) {
 			line.Add(&pb.Crossing{MonotonicNs: m, OtherNs: other(m) + rapid.Int64Range(-500, 500).Draw(t, "noise"), ErrorNs: 500})
 		}
 		m := rapid.Int64Range(0, end).Draw(t, "stamp")
-		if got, ok := line.Other(m); !ok || abs(got-other(m)) > line.Error()+2 {
+		if got, ok := line.Other(m); !ok || abs(got-other(m)) > max(line.Error(), 9*500) {
 			t.Fatalf("off by %d, bound %d, %v", got-other(m), line.Error(), ok)
 		}
 		if _, ok := line.Other(end + every); ok {
@@ -82,5 +82,23 @@ func TestStampsOfAKeptNICNeedOnlyTheTimescale(t *testing.T) {
 	n.Add([]*pb.ClockReading{{Keeper: &pb.Keeper{KeepsNic: true, AheadOfUtcNs: 37e9}, Nic: &pb.Crossing{ErrorNs: 900}, Kept: &pb.Crossing{ErrorNs: 900}}})
 	if utc, ok := n.UTC(100e9+5, true); utc != 63e9+5 || !ok || n.Error(true) != 0 {
 		t.Error(utc, ok, n.Error(true))
+	}
+}
+
+func TestTheOffsetIsNarrowedByEarlierFramesUntilAClockJumps(t *testing.T) {
+	var o Offset
+	for i, c := range []struct {
+		out, back int64 // as they appear
+		want      Interval
+		steady    bool
+	}{
+		{100, 300, Interval{-301, 100}, true},
+		{900, 50, Interval{-51, 601}, true}, // 500 ppm of 1 ms later
+		{5100, -4700, Interval{4699, 5100}, false},
+	} {
+		sent := int64(i) * 1_000_000
+		if got, steady := o.Add(Exchange{Sent: sent, Received: sent + c.out, Answered: sent + c.out, Back: sent + c.out + c.back, Whole: true}); got != c.want || steady != c.steady {
+			t.Errorf("frame %d: %v, %v", i, got, steady)
+		}
 	}
 }

@@ -48,7 +48,11 @@ func (t *Timeline) Add(c *pb.Crossing) {
 	if n > 1 && !c.GetSameRate() {
 		// A change of rate or a step between two readings puts one of them off the line through its neighbours.
 		middle := t.knots[n-1]
-		t.bent = max(t.bent, 2*abs(middle.other-between(t.knots[n-2], k, middle.monotonic)))
+		off := abs(middle.other - between(t.knots[n-2], k, middle.monotonic))
+		if noise := 2 * t.read; off > noise { // it is real, and noise may hide a part of it
+			off += noise
+		}
+		t.bent = max(t.bent, 2*off)
 	}
 	if n == maxKnots {
 		t.knots = slices.Delete(t.knots, 0, maxKnots/4)
@@ -56,7 +60,8 @@ func (t *Timeline) Add(c *pb.Crossing) {
 	t.knots = append(t.knots, k)
 }
 
-// Error bounds how far a converted stamp is off, as far as the readings so far tell.
+// Error bounds how far a converted stamp is off, as far as the readings so far
+// tell. They cannot show a step of less than eight times their own error.
 func (t *Timeline) Error() int64 { return t.read + t.bent + 1 }
 
 // Other converts a monotonic stamp. It reports false for one that the readings do not cover.

@@ -97,7 +97,7 @@ func TestClocksWithoutATrustworthyBoundAreRefused(t *testing.T) {
 		"claim to be within":           {Error: sim.Clock{Offset: off, Drift: 80}, Bound: 100},
 		"as between TAI and UTC":       {Error: sim.Clock{Offset: -off}},
 		"is above max_offset, 100":     {Error: sim.Clock{Offset: units.Millisecond}, Bound: 2 * units.Millisecond},
-		"or drifts by over 500 ppm":    {Error: sim.Clock{Drift: 5000}},
+		"and the bound of":             {Error: sim.Clock{Drift: 5000}},
 		"but the frames show an offse": {Error: sim.Clock{Offset: -19_000}, Bound: 100}, // frames would arrive before they left
 	} {
 		o, err := try(t, keptModel(&sim.Kept{Bound: 100}, b), syncedStep+"count: 100")
