@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/hilbench/hilbench/internal/units"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
@@ -93,9 +94,13 @@ func (b budgeting) conditions(s *Series) string {
 func (b budgeting) stamps(s *Series) string { return b.settings[s.Step+s.Labels.identity()]["stamps"] }
 
 func (b budgeting) split(series, cable *Series, size int) Budget {
+	device := b.cable
+	if speed, err := units.ParseBitRate(series.Labels["nic_settings.speed"]); err == nil {
+		device = &pb.Device{Virtual: device.GetVirtual(), RateBps: int64(speed)}
+	}
 	budget := Budget{
 		Step: series.Step, Labels: series.Labels, OneWayNs: series.P50Ns,
-		WireNs: wireTime(b.cable, size), DeviceNs: float64(series.P50Ns) - float64(cable.P50Ns),
+		WireNs: wireTime(device, size), DeviceNs: float64(series.P50Ns) - float64(cable.P50Ns),
 	}
 	wire, known := optional(budget.WireNs)
 	nics := float64(cable.P50Ns) - wire
