@@ -146,7 +146,7 @@ func (n Node) link(link *pb.Link, port int) (*simdriver.Link, error) {
 		tag = frame.Tag
 	}
 	return &simdriver.Link{
-		Clock: n.stampClock(nic).model(), Port: port, Stamps: link.GetStamps(), Priority: priority(link),
+		Clock: new(n.stampClock(nic).model()), Port: port, Stamps: link.GetStamps(), Priority: priority(link),
 		Overhead: frame.Overhead(link.GetKind()) + tag, MinSize: frame.MinSize, MaxSize: nic.MTU + frame.Envelope + tag,
 		// Only a raw frame has no length of its own.
 		Pads: frame.Overhead(link.GetKind()) == frame.Envelope,

@@ -48,7 +48,7 @@ func (r Rig) Validate() error {
 func (n Node) validate() error {
 	var nics names
 	for _, nic := range n.NICs {
-		err := cmp.Or(nics.add(nic.Name), n.stampClock(nic).validate(), nic.Send.validate("send"), nic.Receive.validate("receive"),
+		err := cmp.Or(nics.add(nic.Name), cmp.Or(nic.Clock, &Clock{}).validate(), nic.Send.validate("send"), nic.Receive.validate("receive"),
 			within("mtu", nic.MTU, 46, maxMTU), within("queue", nic.Queue, 1, maxQueue))
 		if err != nil {
 			return fmt.Errorf("NIC %q: %w", nic.Name, err)

@@ -64,8 +64,8 @@ type Costs struct {
 
 // Link is a task's way onto the medium.
 type Link struct {
-	// Clock takes the hardware stamps.
-	Clock  simtime.Clock
+	// Clock takes the hardware stamps. Where it is nil, the task's does.
+	Clock  *simtime.Clock
 	Port   int
 	Stamps pb.Stamps
 	// Overhead is what headers and FCS add to a payload, and MinSize and

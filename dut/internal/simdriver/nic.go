@@ -1,6 +1,7 @@
 package simdriver
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -109,6 +110,8 @@ func (t *task) route(p role.Packet) (*task, error) {
 	return to, nil
 }
 
+func (t *task) hardwareStamp(link *Link, at int64) int64 { return cmp.Or(link.Clock, &t.Clock).Read(at) }
+
 func (t *task) takeFrame() {
 	link, state := t.on(t.second.received.Next() < t.nic.received.Next())
 	handed := state.received.Next()
@@ -118,7 +121,7 @@ func (t *task) takeFrame() {
 	case pb.Stamps_STAMPS_KERNEL:
 		f.At = t.Clock.Read(handed)
 	case pb.Stamps_STAMPS_HARDWARE:
-		f.At = t.Link.Clock.Read(a.first)
+		f.At = t.hardwareStamp(link, a.first)
 	default:
 		f.At = f.Seen
 	}
@@ -134,7 +137,7 @@ func (e *engine) Left(f *simnet.Frame, began int64) {
 	link, state := t.on(f.Second)
 	state.unsent--
 	if link.Stamps == pb.Stamps_STAMPS_HARDWARE && !t.over {
-		t.nic.lefts.Push(e.agenda.Now(), role.Left{Tag: f.Tag, At: t.hardwareStamp(began)})
+		t.nic.lefts.Push(e.agenda.Now(), role.Left{Tag: f.Tag, At: t.hardwareStamp(link, began)})
 		t.rearm()
 	}
 }
