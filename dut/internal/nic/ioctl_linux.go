@@ -56,14 +56,14 @@ func ReadEEE(name string) (*EEE, error) {
 
 // linkSettings is the kernel's struct ethtool_link_settings.
 type linkSettings struct {
-	command, speed           uint32
-	duplex, port, _, autoneg uint8
-	_                        [3]uint8
-	words                    int8 // in each of the three masks
-	_                        uint8
-	masterSlave              [2]uint8
-	_                        [29]uint8
-	masks                    [3 * 127]uint32 // supported, advertised, the partner's
+	command, speed        uint32
+	duplex, _, _, autoneg uint8
+	_                     [3]uint8
+	words                 int8 // in each of the three masks
+	_                     uint8
+	masterSlave           [2]uint8
+	_                     [29]uint8
+	masks                 [3 * 127]uint32 // supported, advertised, the partner's
 }
 
 func readLinkSettings(name string) (*linkSettings, error) {
