@@ -3,6 +3,7 @@ package bench
 import (
 	"slices"
 
+	"github.com/hilbench/hilbench/bench/internal/kind"
 	"github.com/hilbench/hilbench/bench/internal/kind/control"
 	"github.com/hilbench/hilbench/bench/internal/kind/drift"
 	"github.com/hilbench/hilbench/bench/internal/kind/latency"
@@ -15,12 +16,12 @@ import (
 
 // kinds is the table of the kinds of step.
 func kinds() []suite.Kind {
-	return slices.Concat(
+	return kind.WithMediumFigures(slices.Concat(
 		latency.Kinds(),
 		drift.Kinds(),
 		load.Kinds(),
 		control.Kinds(),
-	)
+	))
 }
 
 // findRig is the table of rigs. It starts nothing.

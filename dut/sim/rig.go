@@ -7,7 +7,6 @@ package sim
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/hilbench/hilbench/dut/internal/simtime"
 	"github.com/hilbench/hilbench/internal/units"
@@ -74,25 +73,6 @@ type Delay struct {
 	Random units.Duration `key:"random"`
 }
 
-// Device is a path between nodes.
-type Device struct {
-	Name string `key:"name"`
-	// Medium is cable, hub or switch.
-	Medium string        `key:"medium"`
-	Rate   units.BitRate `key:"rate"`
-	// Joins names the nodes that have a port on it. Empty means all.
-	Joins []string `key:"joins"`
-	// Delay is what the device and its cables add, apart from wire time and
-	// queueing. On a hub it is also the window in which starts collide.
-	Delay units.Duration `key:"delay"`
-	// Queue is how many frames can wait at each output of a switch.
-	Queue int `key:"queue"`
-	// FrameRate is the most frames a second that a switch forwards to one output. 0 is as many as fit.
-	FrameRate units.Frequency `key:"frame_rate"`
-	// Loss is the chance that a receiver misses a frame.
-	Loss units.Ratio `key:"loss"`
-}
-
 // Wire is a probe wire. It joins an output to every input of the same name.
 type Wire struct {
 	Delay units.Duration `key:"delay"`
@@ -153,15 +133,4 @@ func (c Clock) When(reading int64) int64 { return c.model().When(reading) }
 
 func (c Clock) model() simtime.Clock {
 	return simtime.Clock{Offset: int64(c.Offset), DriftPPB: int64(math.Round(float64(c.Drift) * 1000)), Resolution: int64(c.Resolution)}
-}
-
-// Ports returns the places in r.Nodes of the nodes that d joins.
-func (r Rig) Ports(d Device) []int {
-	var ports []int
-	for i, n := range r.Nodes {
-		if len(d.Joins) == 0 || slices.Contains(d.Joins, n.Name) {
-			ports = append(ports, i)
-		}
-	}
-	return ports
 }

@@ -47,7 +47,8 @@ type Result struct {
 	// Elapsed is the round's length in true time.
 	Elapsed int64
 	// Starts holds each task's own clock at the round's start.
-	Starts []int64
+	Starts  []int64
+	Traffic Traffic
 }
 
 // Run runs a round until all its tasks have finished, or one has failed, or
@@ -65,7 +66,7 @@ func (r Rig) Run(ctx context.Context, round Round, sink func(task int, records [
 		return Result{}, err
 	}
 	ran, err := simdriver.Run(ctx, model, sink)
-	result := Result{Outcomes: ran.Outcomes, Elapsed: ran.Elapsed}
+	result := Result{Outcomes: ran.Outcomes, Elapsed: ran.Elapsed, Traffic: newTraffic(ran.Traffic)}
 	for _, t := range model.Tasks {
 		result.Starts = append(result.Starts, t.Clock.Read(round.Start))
 	}
@@ -82,12 +83,13 @@ func (r Rig) model(round Round) (simdriver.Round, error) {
 	}
 	model.Faults, _ = r.Wire.faults() // Validate has checked them
 	var ports []int
+	var d Device
 	if round.Device != "" {
 		i := slices.IndexFunc(r.Devices, func(d Device) bool { return d.Name == round.Device })
 		if i < 0 {
 			return model, fmt.Errorf("the rig has no device %q", round.Device)
 		}
-		d := r.Devices[i]
+		d = r.Devices[i]
 		model.Medium, _ = simnet.Lookup(d.Medium) // Validate has found it
 		model.Network, ports = r.network(d), r.Ports(d)
 	}
@@ -99,7 +101,7 @@ func (r Rig) model(round Round) (simdriver.Round, error) {
 		if t.Task.GetLink() != nil && port < 0 {
 			return model, fmt.Errorf("node %s has no port on the device %q", node.Name, round.Device)
 		}
-		task, err := node.task(t, port)
+		task, err := node.task(t, d, port)
 		if err != nil {
 			return model, fmt.Errorf("node %s: %w", node.Name, err)
 		}
@@ -108,14 +110,7 @@ func (r Rig) model(round Round) (simdriver.Round, error) {
 	return model, r.addSecondLinks(&model, round)
 }
 
-func (r Rig) network(d Device) simnet.Config {
-	return simnet.Config{
-		Ports: len(r.Ports(d)), Rate: int64(d.Rate), Delay: int64(d.Delay),
-		Queue: d.Queue, Spacing: int64(d.FrameRate.Period()), Loss: float64(d.Loss),
-	}
-}
-
-func (n Node) task(t Task, port int) (task simdriver.Task, err error) {
+func (n Node) task(t Task, d Device, port int) (task simdriver.Task, err error) {
 	task = simdriver.Task{
 		Leads: t.Leads, Background: t.Background, Seed: t.Task.GetSeed(), Clock: n.Clock.model(), Peers: t.Peers,
 		Inputs: pinNames(t.Task.GetInputs()), Outputs: pinNames(t.Task.GetOutputs()),
@@ -128,7 +123,7 @@ func (n Node) task(t Task, port int) (task simdriver.Task, err error) {
 		task.SendMarker, task.ReceiveMarker = markers.Send, markers.Receive
 	}
 	if link := t.Task.GetLink(); link != nil {
-		if task.Link, err = n.link(link, port); err != nil {
+		if task.Link, err = n.link(link, d, port); err != nil {
 			return task, err
 		}
 	}
@@ -136,7 +131,7 @@ func (n Node) task(t Task, port int) (task simdriver.Task, err error) {
 	return task, err
 }
 
-func (n Node) link(link *pb.Link, port int) (*simdriver.Link, error) {
+func (n Node) link(link *pb.Link, d Device, port int) (*simdriver.Link, error) {
 	i := slices.IndexFunc(n.NICs, func(nic NIC) bool { return link.GetInterface() == "" || nic.Name == link.GetInterface() })
 	if i < 0 {
 		return nil, fmt.Errorf("it has no NIC %q", link.GetInterface())
@@ -145,13 +140,14 @@ func (n Node) link(link *pb.Link, port int) (*simdriver.Link, error) {
 	if link.Pcp != nil {
 		tag = frame.Tag
 	}
-	return &simdriver.Link{
-		Clock: new(n.stampClock(nic).model()), Port: port, Stamps: link.GetStamps(), Priority: priority(link),
+	model := &simdriver.Link{
+		Clock: new(n.stampClock(nic).model()), Port: port, Stamps: link.GetStamps(), Class: priority(link), Priority: int(link.GetPriority()),
 		Overhead: frame.Overhead(link.GetKind()) + tag, MinSize: frame.MinSize, MaxSize: nic.MTU + frame.Envelope + tag,
 		// Only a raw frame has no length of its own.
 		Pads: frame.Overhead(link.GetKind()) == frame.Envelope,
 		Send: nic.Send.model(), Receive: nic.Receive.model(), SendQueue: nic.Queue, ReceiveQueue: nic.Queue,
-	}, nil
+	}
+	return model, d.fit(model, n.Name, link.GetKind() == pb.LinkKind_LINK_KIND_CAN)
 }
 
 // priority ranks a link's frames by their PCP, or else by the class of their
@@ -164,7 +160,7 @@ func priority(link *pb.Link) int {
 	if class < 2 {
 		class ^= 1
 	}
-	return int(class % simnet.Priorities)
+	return int(class % simnet.Classes)
 }
 
 func (d Delay) model() simdriver.Delay {

@@ -7,8 +7,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hilbench/hilbench/dut/internal/simnet"
-	"github.com/hilbench/hilbench/dut/internal/simtime"
 	"github.com/hilbench/hilbench/internal/units"
 )
 
@@ -38,7 +36,7 @@ func (r Rig) Validate() error {
 		}
 	}
 	for _, d := range r.Devices {
-		if err := cmp.Or(devices.add(d.Name), r.validateDevice(d, nodes)); err != nil {
+		if err := cmp.Or(devices.add(d.Name), r.ValidateDevice(d)); err != nil {
 			return fmt.Errorf("device %q: %w", d.Name, err)
 		}
 	}
@@ -62,31 +60,6 @@ func (n Node) validate() error {
 
 func (d Delay) validate(key string) error {
 	return cmp.Or(delay(key+": fixed", d.Fixed), within(key+": per_byte", d.PerByte, 0, units.Second), delay(key+": random", d.Random))
-}
-
-func (r Rig) validateDevice(d Device, nodes names) error {
-	for _, name := range d.Joins {
-		if !slices.Contains(nodes, name) {
-			return fmt.Errorf("it joins %q, which is not a node", name)
-		}
-	}
-	medium, err := simnet.Lookup(d.Medium)
-	err = cmp.Or(err, within("rate", d.Rate, 1, maxRate), delay("delay", d.Delay), within("queue", d.Queue, 0, maxQueue), within("loss", d.Loss, 0, 1))
-	if err != nil {
-		return err
-	}
-	if d.FrameRate != 0 {
-		if d.Medium != "switch" {
-			return errors.New("only a switch has a frame_rate")
-		}
-		if err := within("frame_rate", d.FrameRate, 1, 1e9); err != nil {
-			return err
-		}
-	}
-	config := r.network(d)
-	config.Agenda = simtime.NewAgenda(0)
-	_, err = medium(config)
-	return err
 }
 
 func delay(key string, d units.Duration) error { return within(key, d, 0, maxDelay) }

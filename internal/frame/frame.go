@@ -1,5 +1,6 @@
 // Package frame relates a payload to the size of its Ethernet frame. Size
 // always means destination address through FCS, so that links line up.
+// On CAN it means the data bytes.
 package frame
 
 import pb "github.com/hilbench/hilbench/proto/hilbench/v1"
@@ -33,6 +34,8 @@ func Overhead(link pb.LinkKind) int {
 		return Envelope + 20 + 8
 	case pb.LinkKind_LINK_KIND_UDP6:
 		return Envelope + 40 + 8
+	case pb.LinkKind_LINK_KIND_CAN:
+		return 0
 	default:
 		return Envelope
 	}
@@ -40,5 +43,8 @@ func Overhead(link pb.LinkKind) int {
 
 // Size returns the size of the frame that carries payload bytes on link.
 func Size(link pb.LinkKind, payload int) int {
+	if link == pb.LinkKind_LINK_KIND_CAN {
+		return payload
+	}
 	return max(MinSize, payload+Overhead(link))
 }

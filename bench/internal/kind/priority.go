@@ -11,10 +11,14 @@ type Priority struct {
 	DSCP int `key:"dscp"`
 	// PCP is nil for frames without an 802.1Q tag.
 	PCP *int `key:"pcp"`
+	// Urgency decides arbitration on CAN, and the order in a simulated sender's queue. The highest goes first.
+	Urgency int `key:"priority"`
 }
 
 func (p Priority) checkFor(link pb.LinkKind) error {
 	switch {
+	case p.Urgency < 0 || p.Urgency > frame.MaxPriority:
+		return suite.Errorf("priority", "%d is not from 0 to %d", p.Urgency, frame.MaxPriority)
 	case p.DSCP < 0 || p.DSCP > 63:
 		return suite.Errorf("dscp", "%d is not from 0 to 63", p.DSCP)
 	case p.DSCP != 0 && link != pb.LinkKind_LINK_KIND_UDP && link != pb.LinkKind_LINK_KIND_UDP6:
@@ -28,6 +32,7 @@ func (p Priority) checkFor(link pb.LinkKind) error {
 }
 
 func (p Priority) mark(link *pb.Link) *pb.Link {
+	link.Priority = uint32(p.Urgency)
 	if link.Dscp = uint32(p.DSCP); p.PCP != nil {
 		link.Pcp = new(uint32(*p.PCP))
 	}

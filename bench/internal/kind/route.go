@@ -1,11 +1,13 @@
 package kind
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
 	"github.com/hilbench/hilbench/bench/internal/rig"
 	"github.com/hilbench/hilbench/bench/internal/suite"
+	"github.com/hilbench/hilbench/dut/sim"
 	"github.com/hilbench/hilbench/internal/frame"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
@@ -42,8 +44,10 @@ func (e Ends) Resolve(nodes []string, where string) (Ends, error) {
 // Network holds the keys that say how a step's frames travel.
 type Network struct {
 	Device string `key:"device" label:"always"`
-	Link   string `key:"link" label:"always" oneof:"udp,udp6,ethernet,xdp"`
+	Link   string `key:"link" label:"always" oneof:"udp,udp6,ethernet,xdp,can"`
 	Stamps string `key:"stamps" oneof:"user,kernel,hardware"`
+	// Medium takes the place of the device, in the simulator.
+	Medium *sim.Device `key:"medium" settings:"set"`
 	Ends
 	UnderTest
 	Priority
@@ -67,6 +71,12 @@ type Route struct {
 
 // Route resolves the keys.
 func (n Network) Route(layout rig.Layout) (Route, error) {
+	if medium := n.ownMedium(layout); medium != nil {
+		var err error
+		if n, layout, err = n.withMedium(layout, *medium); err != nil {
+			return Route{}, err
+		}
+	}
 	path, ok := layout.Path(n.Device)
 	if n.NIC != "" {
 		var err error
@@ -99,7 +109,7 @@ func (n Network) on(path rig.Path) (route Route, err error) {
 		Stamps:   pb.Stamps(pb.Stamps_value["STAMPS_"+strings.ToUpper(n.Stamps)]),
 		priority: n.Priority,
 	}
-	if err := n.checkFor(route.Kind); err != nil {
+	if err := cmp.Or(n.checkFor(route.Kind), n.checkPath(path)); err != nil {
 		return route, err
 	}
 	if route.Kind == pb.LinkKind_LINK_KIND_XDP && route.Stamps != pb.Stamps_STAMPS_UNSPECIFIED {
@@ -120,6 +130,12 @@ func (r Route) Link(node string) *pb.Link {
 
 // Payload returns the payload of a frame of size bytes, which must have room for least.
 func (r Route) Payload(key string, size, least int) (int32, error) {
+	if r.bare() {
+		if least = min(least, r.Largest()); size < least || size > r.Largest() {
+			return 0, suite.Errorf(key, "%d is not from %d to %d: on CAN and with plain framing, size is the payload alone", size, least, r.Largest())
+		}
+		return int32(size), nil
+	}
 	tag := r.priority.tag()
 	overhead := frame.Overhead(r.Kind) + tag
 	if smallest := frame.Size(r.Kind, least+tag); size < smallest {
@@ -129,6 +145,38 @@ func (r Route) Payload(key string, size, least int) (int32, error) {
 		return 0, suite.Errorf(key, "%d is above the largest frame on %s, %d bytes (its MTU of %d, header and FCS)", size, r.Path.Name, largest, r.Path.MTU)
 	}
 	return int32(size - overhead), nil
+}
+
+// bare says that a frame's size is its payload.
+func (r Route) bare() bool {
+	return r.Kind == pb.LinkKind_LINK_KIND_CAN || r.Path.Framed(sim.FramingPlain)
+}
+
+// Largest returns the size of the largest frame that is no jumbo frame.
+func (r Route) Largest() int {
+	switch {
+	case r.Kind == pb.LinkKind_LINK_KIND_CAN:
+		return frame.CANData
+	case r.bare():
+		return min(r.Path.MTU, 1500)
+	default:
+		return min(r.Path.MTU, 1500) + frame.Envelope
+	}
+}
+
+// WireBits returns what a frame takes of the path, with its gap. On CAN, stuff bits come on top.
+func (r Route) WireBits(size int) float64 {
+	if r.Path.Model != nil {
+		size = max(size, r.Path.Model.Shortest())
+	}
+	switch {
+	case r.Path.Framed(sim.FramingPlain):
+		return 8 * float64(size)
+	case r.bare():
+		return float64(frame.CANLeastBits(size))
+	default:
+		return 8 * float64(size+frame.Gap)
+	}
 }
 
 // Method names how stamps of one clock were taken on the route.

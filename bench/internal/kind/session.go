@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/hilbench/hilbench/bench/internal/rig"
+	"github.com/hilbench/hilbench/dut/sim"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 	"github.com/hilbench/hilbench/reports/runfolder"
 )
@@ -59,7 +60,9 @@ type Session struct {
 	// Through, where it is set, runs the case's rounds in the rig's place, to add to them.
 	Through func(context.Context, rig.Round, rig.Collector) ([]*pb.Outcome, error)
 
-	nics *nicWatch // set during a part
+	nics    *nicWatch // set during a part
+	medium  *sim.Device
+	traffic *sim.Traffic
 }
 
 // Series declares nothing yet: it returns a series of this case, for runfolder.Writer.NewTable.
@@ -88,6 +91,9 @@ func (s *Session) Round(ctx context.Context, part Part, round rig.Round, collect
 		return nil, err
 	}
 	round.Seed = s.Random.Uint64()
+	if round.Device != "" {
+		round.Medium, round.Traffic = s.medium, s.traffic
+	}
 	run := s.Rig.Run
 	if s.Through != nil {
 		run = s.Through

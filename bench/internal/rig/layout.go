@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/hilbench/hilbench/dut/sim"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
@@ -26,6 +27,9 @@ type Layout struct {
 	Baseline string
 	// Simulated says that no figure of this rig is a measurement.
 	Simulated bool
+	// Model is that of a simulated rig. Tallied says that the figures of its devices are stored.
+	Model   *sim.Rig
+	Tallied bool
 	// OneClock says that the stamps of all nodes can be brought onto one clock exactly.
 	OneClock bool
 	// StandIn says that the rig could not be built, and that its only path stands in for every device.
@@ -50,6 +54,8 @@ type Path struct {
 	OnlyIP bool
 	// Patched says that a command or a person must connect it, so its cases run in one block.
 	Patched bool
+	// Model is nil for a real path.
+	Model *sim.Device
 }
 
 // Port is where a node joins a path.

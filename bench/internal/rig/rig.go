@@ -5,6 +5,7 @@ package rig
 import (
 	"context"
 
+	"github.com/hilbench/hilbench/dut/sim"
 	"github.com/hilbench/hilbench/internal/stamp"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
@@ -59,6 +60,10 @@ type Round struct {
 	CanRest bool
 	// Wait is the user's choice; unspecified leaves it to the cores at hand.
 	Wait pb.Wait
+	// Medium is a device that the step brings to a simulated rig, and Traffic
+	// where that rig adds what the round's device did. Both can be nil.
+	Medium  *sim.Device
+	Traffic *sim.Traffic
 }
 
 // Task places a role on a node.

@@ -76,7 +76,8 @@ type Packet struct {
 	Payload []byte
 	// Tag comes back in the frame's Left.
 	Tag uint64
-	// Priority ranks it in a simulated queue, above the priority of its link. The highest goes first.
+	// Priority is from 0 to frame.MaxPriority, and the highest goes first: on CAN, and in
+	// a simulated sender's queue. The link's own priority counts where that is higher.
 	Priority int
 	// Second sends it on the task's second link, which the task must have.
 	Second bool

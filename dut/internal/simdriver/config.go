@@ -72,8 +72,9 @@ type Link struct {
 	// MaxSize bound the sum. Pads says that a receiver sees the padding.
 	Overhead, MinSize, MaxSize int
 	Pads                       bool
-	Priority                   int
-	Send, Receive              Delay
+	// Class ranks its frames in every queue. Priority is the least that they have.
+	Class, Priority int
+	Send, Receive   Delay
 	// SendQueue and ReceiveQueue are in frames, and are the task's own, like a socket's buffers.
 	SendQueue, ReceiveQueue int
 }
@@ -100,7 +101,15 @@ type Result struct {
 	// Elapsed is the round's length in true time.
 	Elapsed int64
 	// Events counts the steps of the agenda.
-	Events uint64
+	Events  uint64
+	Traffic Traffic
+}
+
+// Traffic is what the medium did, and how many frames met each end.
+type Traffic struct {
+	simnet.Tally
+	// Refused frames found their sender's queue full.
+	Refused, Overflowed, Abandoned, Corrupted uint64
 }
 
 // Sink takes a task's encoded records, which are valid until it returns. All

@@ -9,6 +9,7 @@ import (
 	"github.com/hilbench/hilbench/dut/internal/role"
 	"github.com/hilbench/hilbench/dut/internal/simnet"
 	"github.com/hilbench/hilbench/dut/internal/simtime"
+	"github.com/hilbench/hilbench/internal/frame"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
@@ -67,13 +68,14 @@ func (t *task) send(p role.Packet) role.Sent {
 	t.now += t.Costs.Send
 	t.nic.justSent = true
 	if state.unsent >= link.SendQueue {
+		t.engine.traffic.Refused++
 		return sent
 	}
 	state.unsent++
-	f := t.engine.newFrame()
+	f, priority := t.engine.newFrame(), min(max(p.Priority, link.Priority), frame.MaxPriority)
 	*f = simnet.Frame{
 		From: link.Port, To: far.Port, Size: max(len(p.Payload)+link.Overhead, link.MinSize),
-		Priority: min(link.Priority+max(p.Priority, 0), simnet.Priorities-1), Second: p.Second,
+		Priority: priority*simnet.Classes + link.Class, ID: frame.CANID(priority, t.index, to.index), Second: p.Second,
 		Sender: t.index, Receiver: to.index, Tag: p.Tag, Payload: append(f.Payload[:0], p.Payload...),
 	}
 	for link.Pads && len(f.Payload) < f.Size-link.Overhead {
@@ -110,7 +112,9 @@ func (t *task) route(p role.Packet) (*task, error) {
 	return to, nil
 }
 
-func (t *task) hardwareStamp(link *Link, at int64) int64 { return cmp.Or(link.Clock, &t.Clock).Read(at) }
+func (t *task) hardwareStamp(link *Link, at int64) int64 {
+	return cmp.Or(link.Clock, &t.Clock).Read(at)
+}
 
 func (t *task) takeFrame() {
 	link, state := t.on(t.second.received.Next() < t.nic.received.Next())
@@ -160,9 +164,15 @@ func (e *engine) Arrived(f *simnet.Frame, first, last int64) {
 
 // Lost implements simnet.Ends.
 func (e *engine) Lost(f *simnet.Frame, fate simnet.Fate) {
-	if fate == simnet.Abandoned {
+	switch fate {
+	case simnet.Abandoned:
+		e.traffic.Abandoned++
 		_, state := e.tasks[f.Sender].on(f.Second)
 		state.unsent--
+	case simnet.Overflowed:
+		e.traffic.Overflowed++
+	case simnet.Corrupted:
+		e.traffic.Corrupted++
 	}
 	e.release(f)
 }

@@ -23,12 +23,13 @@ const (
 // engine is a round under way.
 type engine struct {
 	Round
-	agenda *simtime.Agenda
-	tasks  []*task
-	medium simnet.Medium
-	second simnet.Medium
-	spare  []*simnet.Frame
-	sink   Sink
+	agenda  *simtime.Agenda
+	tasks   []*task
+	medium  simnet.Medium
+	second  simnet.Medium
+	spare   []*simnet.Frame
+	sink    Sink
+	traffic Traffic
 
 	running, leading int
 	// end is when the round ends, once that is known.
@@ -54,7 +55,7 @@ func Run(ctx context.Context, round Round, sink Sink) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	result := Result{Events: e.events}
+	result := Result{Events: e.events, Traffic: e.traffic}
 	for _, t := range e.tasks {
 		result.Outcomes = append(result.Outcomes, t.outcome)
 		e.end = max(e.end, t.now)
@@ -73,6 +74,7 @@ func (e *engine) build() error {
 	if e.Medium != nil {
 		network := e.Network
 		network.Agenda, network.Rand, network.Ends = e.agenda, e.random(0), e
+		network.Tally = &e.traffic.Tally
 		var err error
 		if e.medium, err = e.Medium(network); err != nil {
 			return err

@@ -14,14 +14,9 @@ func newCable(config Config) (Medium, error) {
 	}
 	c := &cable{Config: config}
 	for i := range c.ends {
-		c.ends[i] = newTransmitter(&c.Config, c.sent)
+		c.ends[i] = newTransmitter(&c.Config, i, c.crossed)
 	}
 	return c, nil
 }
 
 func (c *cable) Send(f *Frame) { c.ends[f.From].send(f) }
-
-func (c *cable) sent(f *Frame, began int64) {
-	c.Ends.Left(f, began)
-	c.deliver(f, began+c.Delay, c.Agenda.Now()+c.Delay)
-}

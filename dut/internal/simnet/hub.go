@@ -1,6 +1,7 @@
 package simnet
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/hilbench/hilbench/dut/internal/simtime"
@@ -42,6 +43,9 @@ func newHub(config Config) (Medium, error) {
 	if longest := h.bitTime(slotBits / 2); h.Delay > longest {
 		return nil, fmt.Errorf("a hub's delay can be at most half a slot time, %d ns at this rate, or collisions go unnoticed", longest)
 	}
+	if h.Framing == Plain && h.shortest() < 2*h.Delay {
+		return nil, errors.New("min_frame must last at least twice the delay, or collisions go unnoticed")
+	}
 	h.window.Fire = h.closeWindow
 	for range h.Ports {
 		s := &station{}
@@ -57,6 +61,7 @@ func (h *hub) Send(f *Frame) {
 	if s.frame == nil && !s.event.Armed() {
 		h.step(s)
 	}
+	h.waiting(s.queue.len)
 }
 
 // step ends a station's frame if it has gone out, and tries to begin the next.
@@ -67,8 +72,8 @@ func (h *hub) step(s *station) {
 	}
 	if f := s.frame; s.won {
 		s.frame, s.won = nil, false
-		h.Ends.Left(f, s.began)
-		h.deliver(f, s.began+h.Delay, now+h.Delay)
+		h.held(Hold{Port: f.From, From: s.began, To: now}, h.bitTime(h.gap()))
+		h.crossed(f, s.began)
 	}
 	if s.frame == nil && s.queue.len == 0 {
 		return
@@ -93,11 +98,12 @@ func (h *hub) closeWindow() {
 	h.Agenda.Arm(&h.window, simtime.Never)
 	first := h.starters[0]
 	if len(h.starters) == 1 {
-		end := first.began + h.bitTime(first.frame.bits())
+		end := first.began + h.bitTime(h.bits(first.frame))
 		first.won = true
 		h.Agenda.Arm(&first.event, end)
 		h.occupy(first, end)
 	} else {
+		h.Tally.Collisions++
 		h.collide(h.starters[1], first)
 		for _, s := range h.starters[1:] {
 			h.collide(first, s)
@@ -110,6 +116,7 @@ func (h *hub) closeWindow() {
 func (h *hub) collide(other, s *station) {
 	end := max(other.began+h.Delay, s.began+h.bitTime(preambleBits)) + h.bitTime(jamBits)
 	h.occupy(s, end)
+	h.held(Hold{Port: s.frame.From, Use: Colliding, From: s.began, To: end}, 0)
 	if s.collisions++; s.collisions == attemptLimit {
 		h.Ends.Lost(s.frame, Abandoned)
 		s.frame = nil
@@ -122,7 +129,7 @@ func (h *hub) collide(other, s *station) {
 
 // occupy keeps every station off the bus until it has heard sender stop, and a gap has passed.
 func (h *hub) occupy(sender *station, end int64) {
-	end += h.bitTime(gapBits)
+	end += h.bitTime(h.gap())
 	for _, s := range h.stations {
 		if s == sender {
 			s.clear = max(s.clear, end)

@@ -1,5 +1,5 @@
-// Package simnet models the media that carry frames between ports: a cable, a
-// hub and a switch. It knows nothing of roles, NICs or clocks.
+// Package simnet models the media that carry frames between ports. It
+// knows nothing of roles, NICs or clocks.
 //
 // A new medium is one file with a constructor of the type New, and one line in Lookup.
 package simnet
@@ -9,25 +9,28 @@ import (
 	"math/rand/v2"
 
 	"github.com/hilbench/hilbench/dut/internal/simtime"
+	"github.com/hilbench/hilbench/internal/frame"
 )
 
-// Ethernet's framing, in bits.
+// A frame's priority is its urgency times Classes, plus its class. A switch
+// sees only the class, which travels in the frame as its PCP or DSCP.
 const (
-	preambleBits = 64
-	gapBits      = 96
+	Classes    = 8
+	Priorities = Classes * (frame.MaxPriority + 1)
 )
-
-// Priorities is the number of priorities that queues tell apart.
-const Priorities = 8
 
 // Frame is a frame on its way.
 type Frame struct {
 	// From and To are ports.
 	From, To int
-	// Size is in bytes, from destination address through FCS.
+	// Size is in bytes: on Ethernet, from destination address through FCS.
 	Size int
 	// Priority is below Priorities. The highest goes first.
 	Priority int
+	// ID is the identifier on CAN. With the payload, it decides the stuff bits.
+	ID uint16
+	// In a cut-through switch, entering is set until the last bit is in, and shed where it was dropped meanwhile.
+	entering, shed bool
 
 	// The rest belongs to the ends, and media leave it alone.
 	Sender, Receiver int
@@ -69,12 +72,24 @@ type Medium interface {
 type Config struct {
 	Ports int
 	// Rate is in bits a second.
-	Rate int64
+	Rate    int64
+	Framing Framing
+	// MinSize is that of the shortest frame, and of a token.
+	MinSize int
 	// Delay is what the device and its cables add to a frame's way, apart from
 	// wire time and queueing.
 	Delay int64
-	// Queue is how many frames wait at an output of a switch.
-	Queue int
+	// Queue is how many frames wait at an output of a switch, and Memory how
+	// many bytes it can hold, shared or Split evenly by output. 0 is no bound.
+	Queue, Memory int
+	Split         bool
+	// Retry makes the sender of a frame that does not fit send it again.
+	Retry bool
+	// Shares are the ports' parts of the rate under FDMA. Those with 0 share the rest evenly.
+	Shares []float64
+	// Order lists ports as they get a slot or the token. Empty is each in turn.
+	Order []int
+	Slot  int64
 	// Spacing is the least time from one frame to the next at an output of a switch.
 	Spacing int64
 	// Loss is the chance that a receiver misses a frame.
@@ -83,6 +98,9 @@ type Config struct {
 	Agenda *simtime.Agenda
 	Rand   *rand.Rand
 	Ends   Ends
+	// Tally and Held, which is told of each hold once its end is known, can be nil.
+	Tally *Tally
+	Held  func(Hold)
 }
 
 // New makes a medium, or says why the configuration does not suit it.
@@ -90,19 +108,26 @@ type New func(Config) (Medium, error)
 
 // Lookup finds a medium by its name.
 func Lookup(name string) (New, error) {
-	switch name {
-	case "cable":
-		return newCable, nil
-	case "hub":
-		return newHub, nil
-	case "switch":
-		return newSwitch, nil
+	build, ok := map[string]New{
+		"cable": newCable, "csma-cd": newHub, "hub": newHub, "csma-amp": newArbitrated, "fdma": newBands,
+		"tdma": newSlotted, "round-robin": newTokenBus, "switch": newSwitch, "cut-through": newCutThrough,
+	}[name]
+	if !ok {
+		return nil, fmt.Errorf("unknown medium %q (use cable, csma-cd, csma-amp, fdma, tdma, round-robin, switch or cut-through)", name)
 	}
-	return nil, fmt.Errorf("unknown medium %q (use cable, hub or switch)", name)
+	return func(c Config) (Medium, error) {
+		if c.Tally == nil {
+			c.Tally = new(Tally)
+		}
+		return build(c)
+	}, nil
 }
 
-// bitTime returns how long so many bits take, rounded up.
-func (c *Config) bitTime(bits int) int64 { return (int64(bits)*1e9 + c.Rate - 1) / c.Rate }
+// crossed ends a frame whose last bit is leaving, and which needs only the delay to arrive.
+func (c *Config) crossed(f *Frame, began int64) {
+	c.Ends.Left(f, began)
+	c.deliver(f, began+c.Delay, c.Agenda.Now()+c.Delay)
+}
 
 // deliver makes the loss draw, and tells the ends.
 func (c *Config) deliver(f *Frame, first, last int64) {
@@ -112,6 +137,3 @@ func (c *Config) deliver(f *Frame, first, last int64) {
 	}
 	c.Ends.Arrived(f, first, last)
 }
-
-// bits returns the length of f on the wire, with its preamble.
-func (f *Frame) bits() int { return preambleBits + 8*f.Size }

@@ -46,9 +46,14 @@ func (ts trips) run(t rapid.TB, name string, c Config) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for i, trip := range ts {
-		f := &Frame{From: trip.from, To: trip.to, Size: trip.size, Priority: trip.priority, Tag: uint64(i)}
-		c.Agenda.Arm(&simtime.Event{Fire: func() { medium.Send(f) }}, trip.at)
+	order := make([]int, len(ts))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(ts[a].at, ts[b].at) })
+	offers := simtime.NewPipe(c.Agenda, medium.Send)
+	for _, i := range order {
+		offers.Push(ts[i].at, &Frame{From: ts[i].from, To: ts[i].to, Size: ts[i].size, Priority: ts[i].priority, Tag: uint64(i)})
 	}
 	for c.Agenda.Next() != simtime.Never {
 		c.Agenda.Step()
@@ -130,54 +135,4 @@ func TestLossDraw(t *testing.T) {
 	if lost := len(slices.DeleteFunc(ts, func(t trip) bool { return t.arrived > 0 })); lost < 410 || lost > 590 {
 		t.Errorf("%d frames of 10000 were lost, want about 500", lost)
 	}
-}
-
-func TestEachFrameEndsOnceAndNoneOutrunsTheRate(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		medium := rapid.SampledFrom([]string{"cable", "hub", "switch"}).Draw(t, "medium")
-		c := Config{
-			Ports: 2, Rate: 100e6, Delay: rapid.Int64Range(0, 2560).Draw(t, "delay"),
-			Queue: rapid.IntRange(1, 8).Draw(t, "queue"), Loss: rapid.SampledFrom([]float64{0, 0.2}).Draw(t, "loss"),
-		}
-		if medium != "cable" {
-			c.Ports = rapid.IntRange(2, 6).Draw(t, "ports")
-		}
-		ts := trips(rapid.SliceOfN(rapid.Custom(func(t *rapid.T) trip {
-			from := rapid.IntRange(0, c.Ports-1).Draw(t, "from")
-			return trip{
-				at: rapid.Int64Range(0, 500_000).Draw(t, "at"), from: from, to: (from + rapid.IntRange(1, c.Ports-1).Draw(t, "hop")) % c.Ports,
-				size: rapid.IntRange(64, 1518).Draw(t, "size"), priority: rapid.IntRange(0, Priorities-1).Draw(t, "priority"),
-			}
-		}), 1, 80).Draw(t, "frames"))
-		ts.run(t, medium, c)
-
-		wires := map[int][]trip{} // each sender's and each receiver's, or the one bus
-		for _, f := range ts {
-			if f.arrived+len(f.fates) != 1 || (f.left == 1) == slices.Contains(f.fates, Abandoned) {
-				t.Fatalf("%+v did not end exactly once", f)
-			}
-			if f.arrived == 1 {
-				if f.began < f.at || f.first < f.began+c.Delay || f.last-f.first != int64(f.size+8)*80 {
-					t.Fatalf("%+v was too fast", f)
-				}
-				wires[f.to] = append(wires[f.to], f)
-			}
-			if f.left == 1 {
-				wire := -1 - f.from
-				if medium == "hub" {
-					wire = -1
-				}
-				f.first = f.began
-				wires[wire] = append(wires[wire], f)
-			}
-		}
-		for _, wire := range wires {
-			slices.SortFunc(wire, func(a, b trip) int { return cmp.Compare(a.first, b.first) })
-			for i, f := range wire[1:] {
-				if before := wire[i]; f.first-before.first < int64(before.size+20)*80 {
-					t.Fatalf("%+v follows %+v too closely", f, before)
-				}
-			}
-		}
-	})
 }

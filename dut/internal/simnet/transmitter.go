@@ -10,7 +10,7 @@ import (
 type queue struct {
 	lines [Priorities]simtime.Line[*Frame]
 	// filled has a bit for each line that holds frames.
-	filled uint8
+	filled uint64
 	len    int
 }
 
@@ -21,10 +21,19 @@ func (q *queue) push(f *Frame) {
 }
 
 // pop removes the oldest frame of the highest priority.
-func (q *queue) pop() *Frame { return q.took(q.lines[bits.Len8(q.filled)-1].Pop()) }
+func (q *queue) pop() *Frame { return q.took(q.lines[bits.Len64(q.filled)-1].Pop()) }
+
+// peek returns the frame that pop would.
+func (q *queue) peek() *Frame {
+	_, f := q.lines[bits.Len64(q.filled)-1].Peek(0)
+	return f
+}
+
+// least returns the lowest priority that waits.
+func (q *queue) least() int { return bits.TrailingZeros64(q.filled) }
 
 // popLeast removes the youngest frame of the lowest priority.
-func (q *queue) popLeast() *Frame { return q.took(q.lines[bits.TrailingZeros8(q.filled)].PopLast()) }
+func (q *queue) popLeast() *Frame { return q.took(q.lines[q.least()].PopLast()) }
 
 func (q *queue) took(f *Frame) *Frame {
 	if q.lines[f.Priority].Len() == 0 {
@@ -38,7 +47,13 @@ func (q *queue) took(f *Frame) *Frame {
 type transmitter struct {
 	config *Config
 	// done is called as a frame's last bit leaves.
-	done    func(f *Frame, began int64)
+	done func(f *Frame, began int64)
+	// begun, if it is set, is called as the first bit does.
+	begun func(*Frame)
+	// hold has its lane, port and use.
+	hold Hold
+	// again goes before all that is queued.
+	again   *Frame
 	queue   queue
 	event   simtime.Event
 	sending *Frame
@@ -52,8 +67,8 @@ type transmitter struct {
 	carry int64
 }
 
-func newTransmitter(c *Config, done func(*Frame, int64)) *transmitter {
-	t := &transmitter{config: c, done: done}
+func newTransmitter(c *Config, port int, done func(*Frame, int64)) *transmitter {
+	t := &transmitter{config: c, done: done, hold: Hold{Lane: port, Port: port}}
 	t.event.Fire = t.step
 	return t
 }
@@ -63,24 +78,41 @@ func (t *transmitter) send(f *Frame) {
 	if !t.event.Armed() {
 		t.step()
 	}
+	if tally := t.config.Tally; t.hold.Use == Forwarding {
+		tally.SwitchQueue = max(tally.SwitchQueue, t.queue.len)
+	} else {
+		t.config.waiting(t.queue.len)
+	}
 }
 
 // step ends the present frame, if there is one, and begins the next or waits for the gap to pass.
 func (t *transmitter) step() {
 	c := t.config
+	now := c.Agenda.Now()
 	if f := t.sending; f != nil {
-		t.sending = nil
+		t.sending, t.hold.From, t.hold.To = nil, t.began, now
+		c.held(t.hold, max(0, min(c.bitTime(c.gap()), t.free-now)))
 		t.done(f, t.began)
 	}
-	now := c.Agenda.Now()
 	switch {
-	case t.queue.len == 0:
+	case t.queue.len == 0 && t.again == nil:
 	case now < t.free:
 		c.Agenda.Arm(&t.event, t.free)
 	default:
-		t.sending, t.began = t.queue.pop(), now
-		busy := int64(t.sending.bits()+gapBits)*1e9 + t.carry
-		t.free, t.carry = now+max(busy/c.Rate, t.spacing), busy%c.Rate
-		c.Agenda.Arm(&t.event, now+c.bitTime(t.sending.bits()))
+		t.begin(now)
+	}
+}
+
+func (t *transmitter) begin(now int64) {
+	c := t.config
+	if t.sending, t.again, t.began = t.again, nil, now; t.sending == nil {
+		t.sending = t.queue.pop()
+	}
+	length := c.bits(t.sending)
+	busy := int64(length+c.gap())*1e9 + t.carry
+	t.free, t.carry = now+max(busy/c.Rate, t.spacing), busy%c.Rate
+	c.Agenda.Arm(&t.event, now+c.bitTime(length))
+	if t.begun != nil {
+		t.begun(t.sending)
 	}
 }

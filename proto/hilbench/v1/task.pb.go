@@ -30,6 +30,8 @@ const (
 	LinkKind_LINK_KIND_UDP6        LinkKind = 2
 	LinkKind_LINK_KIND_ETHERNET    LinkKind = 3
 	LinkKind_LINK_KIND_XDP         LinkKind = 4
+	// Classic CAN: up to 8 bytes a frame.
+	LinkKind_LINK_KIND_CAN LinkKind = 5
 )
 
 // Enum value maps for LinkKind.
@@ -40,6 +42,7 @@ var (
 		2: "LINK_KIND_UDP6",
 		3: "LINK_KIND_ETHERNET",
 		4: "LINK_KIND_XDP",
+		5: "LINK_KIND_CAN",
 	}
 	LinkKind_value = map[string]int32{
 		"LINK_KIND_UNSPECIFIED": 0,
@@ -47,6 +50,7 @@ var (
 		"LINK_KIND_UDP6":        2,
 		"LINK_KIND_ETHERNET":    3,
 		"LINK_KIND_XDP":         4,
+		"LINK_KIND_CAN":         5,
 	}
 )
 
@@ -620,7 +624,11 @@ type Link struct {
 	// receives only the head of each payload, and counts what its interface drops.
 	Bulk bool `protobuf:"varint,22,opt,name=bulk,proto3" json:"bulk,omitempty"`
 	// A routed UDP link has no interface: the host's routing table chooses the way to its peer.
-	Routed        bool `protobuf:"varint,30,opt,name=routed,proto3" json:"routed,omitempty"`
+	Routed bool `protobuf:"varint,30,opt,name=routed,proto3" json:"routed,omitempty"`
+	// The least priority of its frames, from 0 to 7, on CAN and in the simulator. The highest goes first.
+	Priority uint32 `protobuf:"varint,50,opt,name=priority,proto3" json:"priority,omitempty"`
+	// The task's address on CAN, from 0 to 15.
+	Station       uint32 `protobuf:"varint,51,opt,name=station,proto3" json:"station,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -709,6 +717,20 @@ func (x *Link) GetRouted() bool {
 		return x.Routed
 	}
 	return false
+}
+
+func (x *Link) GetPriority() uint32 {
+	if x != nil {
+		return x.Priority
+	}
+	return 0
+}
+
+func (x *Link) GetStation() uint32 {
+	if x != nil {
+		return x.Station
+	}
+	return 0
 }
 
 // Address is where a task receives frames.
@@ -979,7 +1001,7 @@ const file_hilbench_v1_task_proto_rawDesc = "" +
 	"\robject_reader\x18) \x01(\v2\x19.hilbench.v1.ObjectReaderH\x00R\fobjectReader\x12*\n" +
 	"\x05flood\x18\x14 \x01(\v2\x12.hilbench.v1.FloodH\x00R\x05flood\x12'\n" +
 	"\x04sink\x18\x15 \x01(\v2\x11.hilbench.v1.SinkH\x00R\x04sinkB\x06\n" +
-	"\x04role\"\xf5\x01\n" +
+	"\x04role\"\xab\x02\n" +
 	"\x04Link\x12)\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x15.hilbench.v1.LinkKindR\x04kind\x12\x1c\n" +
 	"\tinterface\x18\x02 \x01(\tR\tinterface\x12\x18\n" +
@@ -988,7 +1010,9 @@ const file_hilbench_v1_task_proto_rawDesc = "" +
 	"\x04dscp\x18\x14 \x01(\rR\x04dscp\x12\x15\n" +
 	"\x03pcp\x18\x15 \x01(\rH\x00R\x03pcp\x88\x01\x01\x12\x12\n" +
 	"\x04bulk\x18\x16 \x01(\bR\x04bulk\x12\x16\n" +
-	"\x06routed\x18\x1e \x01(\bR\x06routedB\x06\n" +
+	"\x06routed\x18\x1e \x01(\bR\x06routed\x12\x1a\n" +
+	"\bpriority\x182 \x01(\rR\bpriority\x12\x18\n" +
+	"\astation\x183 \x01(\rR\astationB\x06\n" +
 	"\x04_pcp\"b\n" +
 	"\aAddress\x12\x17\n" +
 	"\aip_port\x18\x01 \x01(\tR\x06ipPort\x12\x10\n" +
@@ -1006,13 +1030,14 @@ const file_hilbench_v1_task_proto_rawDesc = "" +
 	"\x0frecords_dropped\x18\x02 \x01(\x04R\x0erecordsDropped\x12%\n" +
 	"\x0eframes_dropped\x18\x03 \x01(\x04R\rframesDropped\x12\x1a\n" +
 	"\bwarnings\x18\x04 \x03(\tR\bwarnings\x12+\n" +
-	"\x11interface_dropped\x18\x14 \x01(\x04R\x10interfaceDropped*w\n" +
+	"\x11interface_dropped\x18\x14 \x01(\x04R\x10interfaceDropped*\x8a\x01\n" +
 	"\bLinkKind\x12\x19\n" +
 	"\x15LINK_KIND_UNSPECIFIED\x10\x00\x12\x11\n" +
 	"\rLINK_KIND_UDP\x10\x01\x12\x12\n" +
 	"\x0eLINK_KIND_UDP6\x10\x02\x12\x16\n" +
 	"\x12LINK_KIND_ETHERNET\x10\x03\x12\x11\n" +
-	"\rLINK_KIND_XDP\x10\x04*H\n" +
+	"\rLINK_KIND_XDP\x10\x04\x12\x11\n" +
+	"\rLINK_KIND_CAN\x10\x05*H\n" +
 	"\x06Stamps\x12\x16\n" +
 	"\x12STAMPS_UNSPECIFIED\x10\x00\x12\x11\n" +
 	"\rSTAMPS_KERNEL\x10\x01\x12\x13\n" +

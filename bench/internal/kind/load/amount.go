@@ -8,9 +8,7 @@ import (
 	"strings"
 
 	"github.com/hilbench/hilbench/bench/internal/kind"
-	"github.com/hilbench/hilbench/bench/internal/rig"
 	"github.com/hilbench/hilbench/bench/internal/suite"
-	"github.com/hilbench/hilbench/internal/frame"
 	"github.com/hilbench/hilbench/internal/units"
 )
 
@@ -60,7 +58,8 @@ func (a Amount) String() string {
 }
 
 // resolve returns the amount in frames a second, which is 0 for the zero Amount.
-func (a Amount) resolve(key string, path rig.Path, size int) (float64, error) {
+func (a Amount) resolve(key string, route kind.Route, size int) (float64, error) {
+	path := route.Path
 	line := units.BitRate(path.RateBps)
 	if line == 0 && path.Virtual {
 		line = nominalRate
@@ -68,12 +67,9 @@ func (a Amount) resolve(key string, path rig.Path, size int) (float64, error) {
 	if a.share != 0 && line == 0 {
 		return 0, kind.Lacks(key, "the line rate of %s, which %v is a share of (give the device a rate, or use Mb/s)", path.Name, a)
 	}
-	rate := float64(a.frames) + (float64(a.bits)+float64(a.share)*float64(line))/wireBits(size)
+	rate := float64(a.frames) + (float64(a.bits)+float64(a.share)*float64(line))/route.WireBits(size)
 	if a != (Amount{}) && (rate < leastRate || rate > mostRate) {
 		return 0, suite.Errorf(key, "%v is %s frames a second, outside %d to %.0f", a, units.FormatNumber(rate), leastRate, mostRate)
 	}
 	return rate, nil
 }
-
-// wireBits returns what a frame takes on the wire.
-func wireBits(size int) float64 { return 8 * float64(size+frame.Gap) }

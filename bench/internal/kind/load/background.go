@@ -32,7 +32,7 @@ type Background struct {
 	Rate Amount `key:"rate" label:"always"`
 	// Size is 0 for the largest frame of the device.
 	Size int    `key:"size"`
-	Link string `key:"link" oneof:"udp,udp6,ethernet"`
+	Link string `key:"link" oneof:"udp,udp6,ethernet,can"`
 	kind.Priority
 	kind.Ends
 }
@@ -94,11 +94,11 @@ func (l *Planned) resolve(measured kind.Route) (err error) {
 	if l.route, err = measured.Beside(l.link(measured.Kind), l.Priority, ends); err != nil {
 		return err
 	}
-	l.size = cmp.Or(l.Size, min(l.route.Path.MTU, 1500)+frame.Envelope)
+	l.size = cmp.Or(l.Size, l.route.Largest())
 	if l.payload, err = l.route.Payload("size", l.size, frame.TestHeader); err != nil {
 		return err
 	}
-	l.rate, err = l.Rate.resolve("rate", l.route.Path, l.size)
+	l.rate, err = l.Rate.resolve("rate", l.route, l.size)
 	return err
 }
 
@@ -107,6 +107,8 @@ func (l *Planned) link(measured pb.LinkKind) string {
 	switch {
 	case l.Link != "":
 		return l.Link
+	case measured == pb.LinkKind_LINK_KIND_CAN:
+		return "can"
 	case l.PCP != nil:
 		return "ethernet"
 	case measured == pb.LinkKind_LINK_KIND_UDP6:
@@ -149,9 +151,10 @@ func (l *Planned) run(ctx context.Context, s *kind.Session, round rig.Round, col
 
 // store records the load that was reached, and warns where that falls short.
 func (l *Planned) store(s *kind.Session, part kind.Part) {
-	sent := l.sent.figure(newFigure(s, part, figureSent, pb.Unit_UNIT_BITS_PER_SECOND), l.size)
-	received := l.received.figure(newFigure(s, part, figureReceived, pb.Unit_UNIT_BITS_PER_SECOND), l.size)
-	asked := l.rate * wireBits(l.size)
+	bits := l.route.WireBits(l.size)
+	sent := l.sent.figure(newFigure(s, part, figureSent, pb.Unit_UNIT_BITS_PER_SECOND), bits)
+	received := l.received.figure(newFigure(s, part, figureReceived, pb.Unit_UNIT_BITS_PER_SECOND), bits)
+	asked := l.rate * bits
 	if sent.Value != nil {
 		sent.Note = fmt.Sprintf("%s asked for, from %s to %s, in frames of %d bytes", units.FormatBitRate(asked), l.route.From, l.route.To, l.size)
 	}
@@ -197,9 +200,9 @@ func (m *mean) add(f *rate.Flow) {
 	m.span += float64(f.Span())
 }
 
-func (m *mean) figure(f *pb.Figure, size int) *pb.Figure {
+func (m *mean) figure(f *pb.Figure, bits float64) *pb.Figure {
 	if m.span > 0 {
-		f.Value = new(m.timed * 1e9 / m.span * wireBits(size))
+		f.Value = new(m.timed * 1e9 / m.span * bits)
 	} else {
 		f.Note = "too few frames to tell"
 	}

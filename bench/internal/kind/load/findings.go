@@ -47,7 +47,7 @@ func (r findings) rate(found rate.Finding) {
 		r.session.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "%s lost frames at every rate, so it has no rate without loss", r.route.Path.Name)
 	}
 	for i, f := range []*pb.Figure{frames, bits} {
-		scale := []float64{1, wireBits(r.Size)}[i]
+		scale := []float64{1, r.route.WireBits(r.Size)}[i]
 		f.Value, f.Note, f.LowerBound = new(found.Value*scale), note, lowerBound
 		switch found.Limit {
 		case rate.Device:

@@ -85,10 +85,10 @@ func (r *Rate) Plan(layout rig.Layout, _ []kind.Plan) (plan kind.Plan, err error
 		return plan, err
 	}
 	m.search = rate.Search{
-		Line: float64(m.route.Path.RateBps) / wireBits(r.Size), Floor: leastFrames / r.Trial.Seconds(),
+		Line: float64(m.route.Path.RateBps) / m.route.WireBits(r.Size), Floor: leastFrames / r.Trial.Seconds(),
 		Resolution: float64(r.Resolution), AllowedLoss: float64(r.AllowedLoss),
 	}
-	if m.search.Ceiling, err = r.MaxRate.resolve("max_rate", m.route.Path, r.Size); err != nil {
+	if m.search.Ceiling, err = r.MaxRate.resolve("max_rate", m.route, r.Size); err != nil {
 		return plan, err
 	}
 	if m.search.Ceiling > 0 && m.search.Ceiling < m.search.Floor {

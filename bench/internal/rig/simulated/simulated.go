@@ -31,22 +31,13 @@ func New() *Rig { return FromModel(Name, sim.Default(8)) }
 
 // FromModel returns the rig of a valid model.
 func FromModel(name string, model sim.Rig) *Rig {
-	layout := rig.Layout{Name: name, Simulated: true, OneClock: true, Notes: []string{note}}
+	layout := rig.Layout{Name: name, Simulated: true, Model: &model, OneClock: true, Notes: []string{note}}
 	for _, node := range model.Nodes {
 		layout.Nodes = append(layout.Nodes, node.Name)
 	}
 	layout.Wires = rig.SharedWires(layout.Nodes)
 	for _, device := range model.Devices {
-		path := rig.Path{Name: device.Name, RateBps: int64(device.Rate), MTU: 1 << 16}
-		for _, place := range model.Ports(device) {
-			node := model.Nodes[place]
-			path.Ports = append(path.Ports, rig.Port{Node: node.Name, Interface: node.NICs[0].Name})
-			path.MTU = min(path.MTU, node.NICs[0].MTU)
-			for _, nic := range node.NICs[1:] {
-				path.Spares = append(path.Spares, rig.Port{Node: node.Name, Interface: nic.Name})
-			}
-		}
-		layout.Paths = append(layout.Paths, path)
+		layout.Paths = append(layout.Paths, rig.ModelPath(model, device))
 	}
 	return &Rig{model: model, layout: layout}
 }
@@ -86,7 +77,7 @@ func (r *Rig) Run(ctx context.Context, round rig.Round, collector rig.Collector)
 		start.Roles = append(start.Roles, &pb.RoleSetup{Node: task.Node, Role: rig.RoleName(seeded), Interface: seeded.GetLink().GetInterface()})
 	}
 	collector.Begin(start)
-	result, err := r.model.Run(ctx, simulated, func(task int, records []byte, through int64) error {
+	result, err := r.with(round).Run(ctx, simulated, func(task int, records []byte, through int64) error {
 		chunk := rig.Chunk{Task: task, Records: records, Through: through}
 		if t := simulated.Tasks[task]; t.Task.GetClocks() != nil {
 			node := r.model.Nodes[t.Node]
@@ -95,6 +86,9 @@ func (r *Rig) Run(ctx context.Context, round rig.Round, collector rig.Collector)
 		return collector.Collect(chunk)
 	})
 	r.elapsed += result.Elapsed
+	if round.Traffic != nil {
+		round.Traffic.Add(result.Traffic)
+	}
 	if ctx.Err() != nil {
 		return result.Outcomes, context.Cause(ctx)
 	}
@@ -107,6 +101,23 @@ func (r *Rig) Run(ctx context.Context, round rig.Round, collector rig.Collector)
 		err = collector.Collect(rig.Chunk{Task: task, Through: result.Elapsed, Finished: true})
 	}
 	return result.Outcomes, err
+}
+
+// with returns the model with the round's own medium, which takes the place of a device of its name.
+func (r *Rig) with(round rig.Round) sim.Rig {
+	model := r.model
+	if round.Medium == nil {
+		return model
+	}
+	var users []string
+	for _, task := range round.Tasks {
+		if task.Task.GetLink() != nil {
+			users = append(users, task.Node)
+		}
+	}
+	model.Devices = slices.DeleteFunc(slices.Clone(model.Devices), func(d sim.Device) bool { return d.Name == round.Medium.Name })
+	model.Devices = append(model.Devices, rig.Joining(*round.Medium, users...))
+	return model
 }
 
 // Elapsed is the virtual time of all rounds so far.

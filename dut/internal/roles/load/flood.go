@@ -127,7 +127,7 @@ func (f *Flood) send(frames int) (at int64, taken int) {
 	size := int(f.config.GetPayloadBytes())
 	for i := range frames {
 		seq := f.sent + uint64(i)
-		numbered.Header{Seq: seq, Last: seq == f.count-1}.Put(f.payloads[i*size:])
+		numbered.Header{Seq: seq, Last: seq == f.count-1}.Put(f.payloads[i*size:][:size])
 	}
 	batch := role.Batch{Payloads: f.payloads[:frames*size], Size: size}
 	if f.batcher == nil {

@@ -1,0 +1,113 @@
+package simnet
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/hilbench/hilbench/dut/internal/simtime"
+)
+
+// slotted is TDMA. The cycle begins at true time 0, and an idle slot is wasted.
+type slotted struct {
+	Config
+	order  []int
+	owners []*slotOwner
+}
+
+type slotOwner struct {
+	port  int
+	queue queue
+	event simtime.Event
+	// frame has been going out since began, and still needs the time left.
+	frame       *Frame
+	began, left int64
+	// sending is set within a slot, where this piece of the frame began at since.
+	sending     bool
+	since, free int64
+}
+
+func newSlotted(config Config) (Medium, error) {
+	if config.Slot <= 0 {
+		return nil, errors.New("tdma needs a slot, such as slot: 100us")
+	}
+	order, err := config.turns()
+	if err != nil {
+		return nil, err
+	}
+	s := &slotted{Config: config, order: order}
+	if s.Slot < s.bitTime(1) {
+		return nil, errors.New("the slot is shorter than one bit")
+	}
+	for port := range s.Ports {
+		o := &slotOwner{port: port}
+		o.event.Fire = func() { s.step(o) }
+		s.owners = append(s.owners, o)
+	}
+	return s, nil
+}
+
+// turns returns the order of the ports, in which each must come at least once.
+func (c *Config) turns() ([]int, error) {
+	order := c.Order
+	for port := range c.Ports {
+		if len(c.Order) == 0 {
+			order = append(order, port)
+		} else if !slices.Contains(order, port) {
+			return nil, errors.New("the order leaves out a node, which could never send")
+		}
+	}
+	return order, nil
+}
+
+func (s *slotted) Send(f *Frame) {
+	o := s.owners[f.From]
+	o.queue.push(f)
+	if !o.event.Armed() {
+		s.step(o)
+	}
+	s.waiting(o.queue.len)
+}
+
+// step ends a piece of a frame, if one is going out, and begins the next or waits for a slot.
+func (s *slotted) step(o *slotOwner) {
+	now := s.Agenda.Now()
+	if o.sending {
+		s.endPiece(o, now)
+	}
+	if o.frame == nil && o.queue.len == 0 {
+		return
+	}
+	from, until := s.nextSlot(o.port, max(now, o.free))
+	if from > now {
+		s.Agenda.Arm(&o.event, from)
+		return
+	}
+	if o.frame == nil {
+		o.frame = o.queue.pop()
+		o.began, o.left = now, s.bitTime(s.bits(o.frame))
+	}
+	o.sending, o.since = true, now
+	s.Agenda.Arm(&o.event, min(now+o.left, until))
+}
+
+func (s *slotted) endPiece(o *slotOwner, now int64) {
+	hold := Hold{Port: o.port, From: o.since, To: now}
+	if o.sending, o.left = false, o.left-(now-o.since); o.left > 0 {
+		s.held(hold, 0)
+		return
+	}
+	f := o.frame
+	o.frame, o.free = nil, now+s.bitTime(s.gap())
+	slotEnd := (o.since/s.Slot + 1) * s.Slot
+	s.held(hold, min(o.free, slotEnd)-now)
+	s.crossed(f, o.began)
+}
+
+// nextSlot returns the first part of a port's own slots that is not before at.
+func (s *slotted) nextSlot(port int, at int64) (from, until int64) {
+	slot := at / s.Slot
+	for s.order[slot%int64(len(s.order))] != port {
+		slot++
+	}
+	return max(at, slot*s.Slot), (slot + 1) * s.Slot
+}
