@@ -104,7 +104,7 @@ func (s *Session) Round(ctx context.Context, part Part, round rig.Round, collect
 			s.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "node %s: %s", round.Tasks[i].Node, text)
 		}
 		if outcome.GetRecordsDropped() > 0 {
-			s.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "node %s made records faster than they could be carried away; the samples without them count as dropped", round.Tasks[i].Node)
+			s.Warnf(pb.Effect_EFFECT_INCONCLUSIVE, "node %s made records faster than they could be carried away; their samples count as dropped, and those at a round's end are missing altogether", round.Tasks[i].Node)
 		}
 	}
 	return outcomes, err

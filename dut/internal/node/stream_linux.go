@@ -30,12 +30,13 @@ func (t *task) stream(ctx context.Context, send func(*pb.StreamResponse) error) 
 			outcome = t.outcome
 		case <-time.After(t.untilDrain()):
 		}
-		published := t.ring.Through()
+		// In this order, so that no drop is reported with a time from before it.
+		dropped, published := t.ring.Dropped(), t.ring.Through()
 		pending := t.ring.Pending()
 		for readings := t.readings(sent); ; readings = nil {
 			block := t.ring.Peek(min(pending, chunkRecords))
 			pending -= block.Len()
-			message := &pb.StreamResponse{Records: block, FirstRecord: sent, RecordsDropped: t.ring.Dropped(), NowNs: clock.Now(), Clocks: readings}
+			message := &pb.StreamResponse{Records: block, FirstRecord: sent, RecordsDropped: dropped, NowNs: clock.Now(), Clocks: readings}
 			if pending == 0 {
 				through, message.Outcome = published, outcome
 			}

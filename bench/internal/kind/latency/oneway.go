@@ -159,7 +159,7 @@ func (p *probing) addColumns(m *sampler) {
 			p.doubted = p.doubted || !row.Unsure
 			return m.absent(row)
 		}
-		return m.span(row, out, edge)
+		return heldUp(m.span(row, out, edge), row.Flags(m.arrival))
 	}
 	from, to := p.points()
 	m.column(metricOneWay, kind.MethodProbe, "from "+from+" to "+to+", by probe feedback with its calibration taken out", func(row *join.Row) runfolder.Sample {

@@ -77,17 +77,13 @@ func roundTripColumns(t traffic, m *sampler) {
 	method, timeout := t.route.Method(), int64(t.Timeout)
 
 	m.column(metricRoundTrip, method, "from "+from+" to "+to+" for the answer, on the sender", func(row *join.Row) runfolder.Sample {
-		s := m.span(row, out, m.arrival)
-		if s.Flags.HasValue() { // a stall that held up the reply is in the round trip too
-			s.Flags |= qualifiers(row.Flags(answered)) & runfolder.Stalled
-		}
-		return lateAfter(timeout, s)
+		return lateAfter(timeout, heldUp(m.span(row, out, m.arrival), row.Flags(answered)))
 	})
 	// Two durations, each on one clock, so the offset between the clocks does not matter.
 	m.column(metricRoundTripNet, method, "the round trip less the reflector's own time", func(row *join.Row) runfolder.Sample {
 		return less(m.span(row, out, m.arrival), m.span(row, reflected, back))
 	})
 	m.column(metricReflector, method, "from "+to+" to "+from+", on the reflector", func(row *join.Row) runfolder.Sample {
-		return m.span(row, reflected, back)
+		return heldUp(m.span(row, reflected, back), row.Flags(answered))
 	})
 }

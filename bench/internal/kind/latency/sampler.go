@@ -9,7 +9,6 @@ import (
 	"github.com/hilbench/hilbench/bench/internal/kind"
 	"github.com/hilbench/hilbench/bench/internal/rig"
 	"github.com/hilbench/hilbench/internal/stamp"
-	"github.com/hilbench/hilbench/internal/units"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 	"github.com/hilbench/hilbench/reports/runfolder"
 )
@@ -55,9 +54,8 @@ type sampler struct {
 	start   rig.Start
 	joiner  *join.Joiner
 	samples []runfolder.Sample
-	at      int64  // the last row's time
-	lost    uint64 // of the first column, in this round
-	skips   uint64
+	at      int64 // the last row's time
+	counts  counts
 }
 
 func newSampler(s *kind.Session, horizon int64) *sampler {
@@ -156,6 +154,14 @@ func lateAfter(timeout int64, s runfolder.Sample) runfolder.Sample {
 	return s
 }
 
+// heldUp flags a sample that a stall at a further stamp has delayed.
+func heldUp(s runfolder.Sample, by stamp.Flags) runfolder.Sample {
+	if s.Flags.HasValue() {
+		s.Flags |= qualifiers(by & stamp.Stalled)
+	}
+	return s
+}
+
 // less returns a minus b, with the flags of both.
 func less(a, b runfolder.Sample) runfolder.Sample {
 	switch {
@@ -174,7 +180,7 @@ func (m *sampler) run(ctx context.Context, part kind.Part, round rig.Round) erro
 		m.samples = make([]runfolder.Sample, len(m.columns))
 	}
 	m.table.Begin(part.Repeat, part.Round)
-	m.joiner, m.lost, m.skips = join.New(len(round.Tasks), m.slots, m.horizon, m.emit), 0, 0
+	m.joiner, m.counts = join.New(len(round.Tasks), m.slots, m.horizon, m.emit), counts{lost: make([]uint64, len(m.columns))}
 	if m.uncertainty != nil { // first, so that it is there after a crash
 		m.table.Tally(0, &pb.Tally{UncertaintyNs: m.uncertainty})
 	}
@@ -195,6 +201,7 @@ func (m *sampler) Collect(chunk rig.Chunk) error {
 		return err
 	}
 	m.joiner.Add(chunk)
+	m.tallySoFar()
 	return m.fault
 }
 
@@ -209,33 +216,13 @@ func (m *sampler) emit(row *join.Row) {
 		m.at = m.start.At + row.Value(released) - m.start.Clocks[sender]
 	}
 	for i, column := range m.columns {
-		m.samples[i] = column(row)
+		if m.samples[i] = column(row); m.samples[i].Flags&runfolder.Lost != 0 {
+			m.counts.lost[i]++
+		}
 	}
-	if m.samples[0].Flags&runfolder.Lost != 0 {
-		m.lost++
-	}
+	m.counts.rows++
 	if m.skipped != noSlot {
-		m.skips += uint64(row.Value(m.skipped))
+		m.counts.skips += uint64(row.Value(m.skipped))
 	}
 	m.table.Add(m.at, m.samples...)
-}
-
-func (m *sampler) tally(outcomes []*pb.Outcome) {
-	if m.arrival == noSlot || m.muted {
-		return
-	}
-	var socketDrops uint64
-	for _, outcome := range outcomes[:min(len(outcomes), receiver+1)] {
-		socketDrops += outcome.GetFramesDropped()
-	}
-	tally := &pb.Tally{Duplicates: m.joiner.Duplicates[m.arrival], Skipped: m.skips, LostInBench: min(m.lost, socketDrops)}
-	if tally.GetDuplicates()+tally.GetSkipped()+tally.GetLostInBench() > 0 {
-		m.table.Tally(0, tally)
-	}
-	if tally.GetLostInBench() > 0 {
-		m.session.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "a node's socket buffer overflowed; those frames count as dropped, not lost (raise net.core.rmem_max)")
-	}
-	if m.joiner.Expired[m.arrival] > 0 && m.lost > 0 {
-		m.session.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "some frames that count as lost came after more than %v (raise timeout to measure them)", units.Duration(m.horizon))
-	}
 }

@@ -149,6 +149,9 @@ func (s *ProbeSender) timeout(now int64) {
 
 func (s *ProbeSender) next(now int64) {
 	if s.pacer.Done() {
+		if s.timedOut { // the last frame has as long as any other to be late rather than lost
+			now += max(0, wireTimeout-s.config.GetTimeoutNs())
+		}
 		s.Env.SetTimer(finishTimer, now+tail)
 		return
 	}
