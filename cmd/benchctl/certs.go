@@ -34,6 +34,7 @@ folder and call again.`,
 	flags := command.Flags()
 	flags.StringSliceVar(&nodes, "node", nil, "make a certificate for the node of this `NAME` in the rig file (repeatable)")
 	flags.StringSliceVar(&servers, "server", nil, "make one for a server of this `NAME` (repeatable)")
+	flags.Lookup("server").Annotations = map[string][]string{commandLineOnly: {}}
 	flags.StringSliceVar(&users, "user", nil, "make one for a person or CI job of this `NAME` (repeatable)")
 	hosts := flags.StringSlice("host", nil, "a further `NAME` or address by which browsers and grpcurl reach the server (repeatable)")
 	flags.IntVar(&days, "days", 825, "let new certificates expire after `N` days")

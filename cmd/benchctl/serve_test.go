@@ -122,3 +122,11 @@ func TestCertsMakesEachFolderOnce(t *testing.T) {
 		t.Error(got)
 	}
 }
+
+func TestTheServersAddressInSettingsMakesNoCertificate(t *testing.T) {
+	p := testrig.Command(t, "certs", "lab", "--user", "ci")
+	p.Env = append(p.Env, "BENCHCTL_SERVER=bench")
+	if names := strings.Join(fileNames(filepath.Join(p.Expect(0).Dir, "lab")), " "); strings.Contains(names, "bench") || !strings.Contains(names, "ci") {
+		t.Errorf("it made %s", names)
+	}
+}

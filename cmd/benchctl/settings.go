@@ -17,6 +17,10 @@ import (
 
 const configFlag = "config"
 
+// commandLineOnly annotates a flag that settings must not fill, because
+// another command's flag of that name means something else.
+const commandLineOnly = "command line only"
+
 // applySettings fills each flag that was not given from BENCHCTL_*, or else from the configuration file.
 func applySettings(command *cobra.Command, _ []string) error {
 	settings := viper.New()
@@ -31,7 +35,7 @@ func applySettings(command *cobra.Command, _ []string) error {
 		return err
 	}
 	command.Flags().VisitAll(func(flag *pflag.Flag) {
-		if flag.Changed || flag.Name == configFlag || flag.Name == "help" || !settings.IsSet(flag.Name) {
+		if flag.Changed || flag.Name == configFlag || flag.Name == "help" || flag.Annotations[commandLineOnly] != nil || !settings.IsSet(flag.Name) {
 			return
 		}
 		// The file gives lists, and the environment one value, which may hold spaces.
