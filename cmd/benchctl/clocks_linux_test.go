@@ -73,7 +73,7 @@ func TestOneWayByClocksThatChronyKeeps(t *testing.T) {
 	mentions(t, rack.Client("run", suite, "--set", "max_offset=1ns").Expect(3).Err.String(), "above max_offset", "method: probe")
 
 	folder := filepath.Join(t.TempDir(), "run")
-	run := rack.Client("run", suite, "--set", "count=5000", "--set", "stamps=user", "--out", folder, "--json").Begin()
+	run := rack.Client("run", suite, "--set", "count=12000", "--set", "stamps=user", "--out", folder, "--json").Begin()
 	awaitOneWay(t, folder)
 	_ = follower.Process.Kill()
 	_ = run.Wait()

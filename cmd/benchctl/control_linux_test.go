@@ -81,7 +81,7 @@ func TestALiveLoopOverTheSharedWire(t *testing.T) {
 
 func TestAStalledPlantIsInconclusiveAndBlamesNobody(t *testing.T) {
 	watchesPlants(t)
-	run := testrig.Held(t, "steps: [{"+idealLinix+", duration: 2s, limits: {p99: 1ns, reference_distance: 0}}]").Release()
+	run := testrig.Held(t, "steps: [{"+idealLinix+", duration: 6s, max_overruns: 1%, limits: {p99: 1ns, reference_distance: 0}}]").Release()
 	run.AwaitSamples("release_error", 1)
 	worker := run.Worker("a")
 	run.Signal(worker, syscall.SIGSTOP)
@@ -89,7 +89,7 @@ func TestAStalledPlantIsInconclusiveAndBlamesNobody(t *testing.T) {
 	run.Signal(worker, syscall.SIGCONT)
 	r := plantRun{run.Expect(3).Summary(), t, run.Folder}
 	r.warns("the plant on node a fell behind the clock.*above max_overruns")
-	if s := r.One("release_error"); r.Verdict != "inconclusive" || s.Count != 201 || s.Late < 18 || s.Max < 180e6 {
+	if s := r.One("release_error"); r.Verdict != "inconclusive" || s.Count != 601 || s.Late < 18 || s.Max < 180e6 {
 		t.Errorf("the verdict is %s, and the release error %+v", r.Verdict, s)
 	}
 }
@@ -135,12 +135,12 @@ func TestExampleControllers(t *testing.T) {
 			address := startExample(t, build(t)...)
 			// The second run shows that the controller begins each at rest.
 			for range 2 {
-				live := runPlants(t, anyVerdict, filepath.Join(examples, "own-controller.yaml"), "--set", "controller.address="+address, "--set", "duration=400ms")
+				live := runPlants(t, anyVerdict, filepath.Join(examples, "own-controller.yaml"), "--set", "controller.address="+address, "--set", "duration=400ms", "--set", "timeout=5s")
 				if s := live.One("sensor_to_actuator"); s.Count != 41 {
 					t.Fatalf("the latency is %+v", s)
 				}
 				// The bench's own PID gives this response from the same delays only if the example's commands were right.
-				sameWhenReplayed(t, live, plantStep(t, idealLinix+", duration: 400ms"))
+				sameWhenReplayed(t, live, plantStep(t, idealLinix+", duration: 400ms, timeout: 5s"))
 			}
 		})
 	}

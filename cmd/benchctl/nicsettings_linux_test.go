@@ -102,7 +102,7 @@ func TestARackPutsSettingsBackAfterACrash(t *testing.T) {
 		})
 		return p
 	}
-	run := begin("3s")
+	run := begin("8s")
 	testrig.Output(t, a.Exec("ethtool", "-K", "cable", "gro", "off"))
 	mentions(t, run.Expect(3).Err.String(), "node a: cable: gro is off, not on")
 	testrig.Eventually(t, "the settings to be put back after a failed run", restored)

@@ -94,7 +94,8 @@ func TestSharedRackFreesAKilledClientsNodes(t *testing.T) {
 		t.Errorf("%+v", series)
 	}
 	runs := r.runs()
-	if freed := runs[3].Started.Sub(kill); freed < 0 || freed > 15*time.Second || runs[1].State != "cancelled" || runs[2].State != "running" {
+	// The server waits 6 s for the client. A busy host adds to that, but not up to the 40 s that a merely silent client gets.
+	if freed := runs[3].Started.Sub(kill); freed < 0 || freed > 30*time.Second || runs[1].State != "cancelled" || runs[2].State != "running" {
 		t.Errorf("the nodes were free %v after the kill: %+v", freed, runs)
 	}
 

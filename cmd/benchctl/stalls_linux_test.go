@@ -47,7 +47,7 @@ func TestAStalledSenderIsTheHostsFaultAndASlowPathIsNot(t *testing.T) {
 	}
 	// A busy host really does stall in some of them, but were the delay itself taken for a stall, all would be flagged.
 	t.Logf("%d of %d samples that the path delayed are flagged", blamed, delayed)
-	if blamed == delayed {
+	if blamed >= delayed*3/4 {
 		t.Error("the path's delay is blamed on the host")
 	}
 }
