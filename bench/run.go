@@ -70,6 +70,12 @@ func (o Options) rig() (rig.Rig, error) {
 		return nil, err
 	}
 	if o.sent != nil && (o.local() || r.Layout().Simulated) {
+		if forker, ok := r.(rig.Forker); ok {
+			return struct {
+				guest
+				rig.Forker
+			}{guest{r}, forker}, nil
+		}
 		return guest{r}, nil
 	}
 	if len(o.Wires) > 0 && !o.local() {

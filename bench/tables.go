@@ -8,6 +8,7 @@ import (
 	"github.com/hilbench/hilbench/bench/internal/kind/drift"
 	"github.com/hilbench/hilbench/bench/internal/kind/latency"
 	"github.com/hilbench/hilbench/bench/internal/kind/load"
+	"github.com/hilbench/hilbench/bench/internal/kind/transfer"
 	"github.com/hilbench/hilbench/bench/internal/rig"
 	"github.com/hilbench/hilbench/bench/internal/rig/local"
 	"github.com/hilbench/hilbench/bench/internal/rig/simulated"
@@ -21,6 +22,7 @@ func kinds() []suite.Kind {
 		drift.Kinds(),
 		load.Kinds(),
 		control.Kinds(),
+		transfer.Kinds(),
 	))
 }
 

@@ -25,6 +25,7 @@ type Writer struct {
 	series  uint32
 	traces  uint32
 	pending []buffer
+	branch  *Branch // nil unless the writer is a Branch's, which has no log
 }
 
 // buffer is a table or a trace that holds rows.
@@ -141,6 +142,10 @@ func (w *Writer) store(entry *pb.Entry) {
 }
 
 func (w *Writer) write(entry *pb.Entry) {
+	if w.branch != nil {
+		w.branch.emit(proto.CloneOf(entry))
+		return
+	}
 	if w.log == nil {
 		w.fail(fmt.Errorf("write %s: %w", LogFile, fs.ErrClosed))
 	}

@@ -27,6 +27,9 @@ type Plan struct {
 	Nodes  []string
 	// Divisible says that it can be cut into rounds, to alternate with other cases.
 	Divisible bool
+	// SelfContained says that it takes nothing from other cases, or from the time at which it
+	// runs. In virtual time it can then run beside them, on a rig of its own.
+	SelfContained bool
 	// Estimate is about how long it takes; 0 where that is not known.
 	Estimate    units.Duration
 	Measurement Measurement

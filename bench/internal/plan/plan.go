@@ -148,7 +148,7 @@ func (p *Plan) Nodes() []string {
 func (p *Plan) Resolved() []*pb.Step {
 	var steps []*pb.Step
 	for _, step := range p.Steps {
-		stored := &pb.Step{Name: step.Name, Kind: step.Kind, Limits: step.Limits}
+		stored := &pb.Step{Name: step.Name, Kind: step.Kind, Limits: step.Limits, Published: step.Published}
 		for _, c := range step.Planned {
 			stored.Cases = append(stored.Cases, &pb.Case{Labels: c.Labels, Settings: c.Settings})
 		}

@@ -39,6 +39,14 @@ type Tuner interface {
 	Tune(ctx context.Context, node string, request *pb.TuneRequest) ([]*pb.NicState, error)
 }
 
+// Forker is a Rig in virtual time, whose rounds need not wait for each other.
+type Forker interface {
+	// Fork returns a like rig at time 0, which can run at the same time as others.
+	Fork() Rig
+	// Advance adds the time that a fork has taken.
+	Advance(ns int64)
+}
+
 // Opened is what a rig found when it was opened.
 type Opened struct {
 	Nodes    []*pb.NodeInfo

@@ -22,6 +22,7 @@ type heading struct {
 	Optional    bool           `key:"optional"`
 	Labels      *document.Node `key:"labels"`
 	Limits      *document.Node `key:"limits"`
+	Published   *published     `key:"published"`
 }
 
 func headingFields() []document.Field { return document.Fields(reflect.TypeFor[heading]()) }
@@ -220,9 +221,13 @@ func (d *draft) resolve() (Step, error) {
 			return Step{}, d.heading.Errorf(c.key, "%d is not from 1 to %d", c.value, MaxRepeat)
 		}
 	}
+	quoted, err := d.quote(h.Published)
+	if err != nil {
+		return Step{}, err
+	}
 	cases, err := d.cases()
 	return Step{
 		Name: d.name, Kind: d.kind.Name, Description: h.Description,
-		Repeat: h.Repeat, Rounds: h.Rounds, Optional: h.Optional, Limits: d.limits, Cases: cases,
+		Repeat: h.Repeat, Rounds: h.Rounds, Optional: h.Optional, Limits: d.limits, Published: quoted, Cases: cases,
 	}, err
 }

@@ -80,7 +80,9 @@ type Step struct {
 	// Optional leaves the step out, with a warning, where the rig lacks what it needs.
 	Optional bool
 	Limits   []*pb.Limit
-	Cases    []Case
+	// Published holds what others have reported, to be shown beside the results.
+	Published []*pb.Published
+	Cases     []Case
 }
 
 // Case is one point of a step's sweep.

@@ -54,6 +54,7 @@ type section struct {
 	FigureNotes []string
 	Budget      *grid
 	Bars        []budgetBar
+	Quoted      titled
 	// Board is an index into Boards, or −1.
 	Board int
 }
@@ -130,6 +131,9 @@ func (p *page) section(step *chart.Step) section {
 	if len(step.Figures) > 0 {
 		figures, notes := table.Figures(step.Figures)
 		s.Figures, s.FigureNotes = p.grid(figures), notes[:min(len(notes), maxTableRows)]
+	}
+	if len(step.Published) > 0 {
+		s.Quoted = titled{table.PublishedLegend(step.Published), p.grid(table.Published(step.Published))}
 	}
 	if s.Budget = p.grid(table.Budgets(step.Budgets)); s.Budget != nil {
 		s.Bars = budgetBars(step.Budgets[:len(s.Budget.Rows)])

@@ -50,6 +50,10 @@ func Write(w io.Writer, s *summary.Summary, all bool) error {
 		for _, note := range notes {
 			r.block("Note on %s", note)
 		}
+		if len(step.Published) > 0 {
+			r.block("%s", table.PublishedLegend(step.Published))
+			r.table(table.Published(step.Published))
+		}
 	}
 	r.block("%s.", table.ThinLegend)
 	for _, note := range s.Notes {

@@ -58,6 +58,7 @@ func Of(folder *runfolder.Reader) (*Summary, error) {
 	}
 	r.Budgets = budgets(r.Summary)
 	r.conclude(damage)
+	r.quote()
 	return r.Summary, nil
 }
 

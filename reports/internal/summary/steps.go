@@ -11,6 +11,7 @@ type Step struct {
 	Figures    []*Figure
 	Budgets    []Budget
 	Traces     []*Trace
+	Published  []Published
 }
 
 // Steps returns the steps that have results, in the order of the suite.
@@ -42,6 +43,10 @@ func (s *Summary) Steps() []*Step {
 	for _, t := range s.Traces {
 		step := named(t.Step)
 		step.Traces = append(step.Traces, t)
+	}
+	for _, p := range s.Published {
+		step := named(p.Step)
+		step.Published = append(step.Published, p)
 	}
 	return slices.DeleteFunc(steps, func(s *Step) bool { return len(s.Series)+len(s.Figures)+len(s.Traces) == 0 })
 }
@@ -102,6 +107,7 @@ func (s *Summary) Only(step string) (*Summary, bool) {
 	part.Figures = keep(s.Figures, func(x *Figure) bool { return x.Step == step })
 	part.Budgets = keep(s.Budgets, func(x Budget) bool { return x.Step == step })
 	part.Traces = keep(s.Traces, func(x *Trace) bool { return x.Step == step })
+	part.Published = keep(s.Published, func(x Published) bool { return x.Step == step })
 	part.Roles = keep(s.Roles, func(x Role) bool { return x.Step == step })
 	part.NICs = keep(s.NICs, func(x *NIC) bool { return x.Step == step })
 	return &part, len(part.Series)+len(part.Figures)+len(part.Traces) > 0

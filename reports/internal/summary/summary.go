@@ -53,6 +53,8 @@ type Summary struct {
 	Traces  []*Trace  `json:"traces,omitempty"`
 	Roles   []Role    `json:"roles,omitempty"`
 	NICs    []*NIC    `json:"nics,omitempty"`
+	// Published sets what the suite quotes from others beside the run's own results.
+	Published []Published `json:"published,omitempty"`
 
 	Manifest *pb.Manifest `json:"-"`
 	// WarningsVerdict is what the warnings make of the verdict, whatever the limits say.

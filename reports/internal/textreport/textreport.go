@@ -108,6 +108,11 @@ func (r *report) step(step *summary.Step) {
 	if len(step.Figures) > 0 {
 		r.figures(step.Figures)
 	}
+	if len(step.Published) > 0 {
+		r.line("")
+		r.paragraph("", table.PublishedLegend(step.Published))
+		r.table(table.Published(step.Published))
+	}
 	if len(step.Budgets) > 0 && r.all {
 		r.line("")
 		r.paragraph("budget: ", table.BudgetLegend)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/hilbench/hilbench/bench/internal/kind"
 	"github.com/hilbench/hilbench/bench/internal/kind/load"
+	"github.com/hilbench/hilbench/bench/internal/kind/transfer"
 	"github.com/hilbench/hilbench/bench/internal/response"
 	"github.com/hilbench/hilbench/bench/internal/suite"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
@@ -39,6 +40,8 @@ const (
 	figureStale      = "stale"
 	figureOverruns   = "overruns"
 	figureEncoderLag = "encoder_lag"
+	figureRipple     = "ripple"
+	figureRippleRate = "ripple_frequency"
 )
 
 func unitOf(figure string) pb.Unit {
@@ -47,6 +50,10 @@ func unitOf(figure string) pb.Unit {
 		return pb.Unit_UNIT_NANOSECONDS
 	case figureOvershoot, figureMissed, figureStale, figureOverruns:
 		return pb.Unit_UNIT_RATIO
+	case figureRippleRate:
+		return pb.Unit_UNIT_PER_SECOND
+	case transfer.FigureFlood:
+		return pb.Unit_UNIT_BITS_PER_SECOND
 	}
 	return pb.Unit_UNIT_UNSPECIFIED
 }
@@ -63,7 +70,7 @@ func Kinds() []suite.Kind {
 		Name: "control-loop", New: newLoop,
 		Metrics: []string{metricSensorToActuator, metricActuationJitter, metricLoopDelay, metricReleaseError},
 		Figures: figures(figureOvershoot, figureRise, figureReach, figureSettling, figureIAE, figureISE, figureFinalError,
-			figureDistance, figureMissed, figureRubbish, figureOverruns, figureEncoderLag),
+			figureDistance, figureMissed, figureRubbish, figureOverruns, figureEncoderLag, figureRipple, figureRippleRate, transfer.FigureFlood),
 	}, {
 		Name: "co-simulation", New: newCoSimulation,
 		Metrics: []string{metricStateAge, metricReleaseError},
@@ -103,7 +110,7 @@ func (r results) warnf(effect pb.Effect, format string, args ...any) {
 	if effect == pb.Effect_EFFECT_INCONCLUSIVE {
 		warning.Labels, warning.Spoils = r.Labels, []string{
 			metricSensorToActuator, metricActuationJitter, metricLoopDelay, metricStateAge, figureOvershoot, figureRise, figureReach,
-			figureSettling, figureIAE, figureISE, figureFinalError, figureDistance, figureMissed, figureStale,
+			figureSettling, figureIAE, figureISE, figureFinalError, figureDistance, figureMissed, figureStale, figureRipple, figureRippleRate,
 		}
 	}
 	r.Warn(warning)

@@ -20,6 +20,7 @@ type Loop struct {
 	Encoder    *EncoderKeys    `key:"encoder"`
 	PWM        *PWMKeys        `key:"pwm"`
 	Replay     string          `key:"replay"`
+	ChannelKeys
 
 	plant *pb.Plant
 	// law is nil for an external controller, and reference where there is no ideal loop to compare with.
@@ -63,6 +64,9 @@ func (l *Loop) Check() (err error) {
 	}
 	if l.Load != nil && (l.Link == linkPins || l.law == nil) {
 		return suite.Errorf("load", "a load runs between two nodes, so it needs the bench's own controller across a device")
+	}
+	if err := l.checkChannel(); err != nil {
+		return err
 	}
 	return l.checkPins()
 }

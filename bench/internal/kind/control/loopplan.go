@@ -7,6 +7,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/hilbench/hilbench/bench/internal/kind"
+	"github.com/hilbench/hilbench/bench/internal/kind/transfer"
 	"github.com/hilbench/hilbench/bench/internal/rig"
 	"github.com/hilbench/hilbench/bench/internal/suite"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
@@ -28,6 +29,7 @@ type loop struct {
 	who       string
 	method    string // of the latencies
 	recording *recording
+	flood     *transfer.Flooding // nil without one
 
 	releaseErrors, latencies *runfolder.Table
 }
@@ -61,6 +63,7 @@ func (l *Loop) Plan(layout rig.Layout, _ []kind.Plan) (kind.Plan, error) {
 		p.round.Period = min(p.round.Period, p.role.GetEncoder().GetTickNs())
 	}
 	plan, err := l.plan(p.round, p.route, p)
+	plan.Nodes = append(plan.Nodes, p.flood.Nodes()...)
 	switch {
 	case l.Replay != "" && l.Link != linkNone:
 		plan.Device = "" // it keeps the label of the run that it replays
@@ -142,7 +145,7 @@ func (p *loop) placeAcrossLink(layout rig.Layout, plant rig.Task) error {
 		Role: &pb.Role{Role: &pb.Role_Controller{Controller: p.controller}}, Link: route.Link(route.To), ExpectedRecords: 1,
 	}}
 	p.round, p.who, p.method = p.Shared.round(route.Path.Name, plant, controller), "the controller on node "+route.To, route.Method()
-	return nil
+	return p.placeChannels(layout)
 }
 
 // Measure runs the loop once, from rest.
@@ -164,7 +167,8 @@ func (p *loop) Measure(ctx context.Context, s *kind.Session, part kind.Part) (er
 	if err != nil {
 		return err
 	}
-	outcomes, err := s.Round(ctx, part, p.round, run)
+	p.drawTokens(s)
+	outcomes, err := p.flood.Round(ctx, s, part, p.round, run)
 	if err == nil {
 		run.conclude(outcomes[0])
 	}

@@ -49,6 +49,7 @@ type loopRun struct {
 	values  []float64 // the newest row of the trace
 
 	distance float64
+	ripple   *response.Ripple // nil unless a step is followed through a channel
 	// laggingRows had the encoder more than a period behind.
 	encoderLag, laggingRows int64
 }
@@ -75,6 +76,9 @@ func (p *loop) newRun(out results) (*loopRun, error) {
 		response: response.New(setpoint, time.Duration(*p.Duration), float64(p.Band)),
 	}
 	r.rows = newRows(p.round.Tasks[0].Node, p.role.GetReleases(), len(r.signals), p.releaseErrors)
+	if p.Channel != nil && p.role.GetSetpoint().GetShape() == pb.SetpointShape_SETPOINT_SHAPE_UNSPECIFIED {
+		r.ripple = response.NewRipple(time.Duration(*p.Period), p.role.GetReleases().GetCount())
+	}
 	if p.reference == nil {
 		return r, nil
 	}
@@ -121,6 +125,9 @@ func (r *loopRun) add(row *row) {
 	if finite(y) {
 		r.response.Add(time.Duration(at), y)
 	}
+	if r.ripple != nil {
+		r.ripple.Add(row.seq, y)
+	}
 	if encoder := r.role.GetEncoder(); encoder != nil {
 		lag := max(row.encoderLag, -row.encoderLag)
 		if r.encoderLag = max(r.encoderLag, lag); lag > 1+r.rows.period/encoder.GetTickNs() {
@@ -134,6 +141,7 @@ func (r *loopRun) conclude(outcome *pb.Outcome) {
 	trusted := r.rows.judgePace(r.out, r.MaxOverruns)
 	trusted = r.judgePins() && trusted
 	r.storeResponse()
+	r.storeRipple()
 	if r.latencies != nil {
 		unanswered := r.answers.sent - r.answers.answered
 		dropped := min(outcome.GetFramesDropped(), unanswered)

@@ -147,7 +147,7 @@ func (s *Shared) round(device string, tasks ...rig.Task) rig.Round {
 
 // plan adds the load, which only a round with a route can have. The device is none where it has no route.
 func (s *Shared) plan(round rig.Round, route kind.Route, m kind.Measurement) (kind.Plan, error) {
-	plan := kind.Plan{Device: cmp.Or(round.Device, linkNone), Estimate: *s.Duration, Measurement: m}
+	plan := kind.Plan{Device: cmp.Or(round.Device, linkNone), Estimate: *s.Duration, SelfContained: true, Measurement: m}
 	for _, task := range round.Tasks {
 		plan.Nodes = append(plan.Nodes, task.Node)
 	}

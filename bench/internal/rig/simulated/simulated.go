@@ -123,5 +123,11 @@ func (r *Rig) with(round rig.Round) sim.Rig {
 // Elapsed is the virtual time of all rounds so far.
 func (r *Rig) Elapsed() int64 { return r.elapsed }
 
+// Fork implements rig.Forker.
+func (r *Rig) Fork() rig.Rig { return &Rig{model: r.model, layout: r.layout} }
+
+// Advance implements rig.Forker.
+func (r *Rig) Advance(ns int64) { r.elapsed += ns }
+
 // Close does nothing.
 func (*Rig) Close() error { return nil }

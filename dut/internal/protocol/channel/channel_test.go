@@ -56,28 +56,32 @@ func TestEachObjectComesOnceAndWholeOrFails(t *testing.T) {
 			t.Fatal("the channels never came to rest")
 		}
 		for id, l := range links {
-			c := config.GetChannels()[id]
-			if len(l.outcomes) != count || l.events[len(l.events)-1] != channel.Silent && !slices.Contains(l.events, channel.Silent) {
-				t.Fatalf("channel %d hangs: %d outcomes, and the events %v", id, len(l.outcomes), l.events)
-			}
-			came, last := make([]bool, count), -1
-			for _, got := range l.objects {
-				number := int(got[0])
-				if !bytes.Equal(got, object(number, len(got))) || number <= last && c.GetProtocol() != unreliable {
-					t.Fatalf("channel %d: object %d is damaged, or came after %d", id, number, last)
-				}
-				came[number], last = true, number
-			}
-			for number, ok := range l.outcomes {
-				if ok && !came[number] && c.GetProtocol() != unreliable {
-					t.Fatalf("channel %d: object %d was acknowledged, and never came", id, number)
-				}
-				if w.loss+w.refusal == 0 && w.jitter == 0 && !(ok && came[number]) {
-					t.Fatalf("channel %d: object %d failed on a sound network", id, number)
-				}
-			}
+			l.judge(t, count, config.GetChannels()[id].GetProtocol() != unreliable, w.loss+w.refusal == 0 && w.jitter == 0)
 		}
 	})
+}
+
+// judge holds a channel to its promises, after count writes.
+func (l *link) judge(t *rapid.T, count int, reliable, sound bool) {
+	if len(l.outcomes) != count || !slices.Contains(l.events, channel.Silent) {
+		t.Fatalf("a channel hangs: %d outcomes, and the events %v", len(l.outcomes), l.events)
+	}
+	came, last := make([]bool, count), -1
+	for _, got := range l.objects {
+		number := int(got[0])
+		if !bytes.Equal(got, object(number, len(got))) || number <= last && reliable {
+			t.Fatalf("object %d is damaged, or came after %d", number, last)
+		}
+		came[number], last = true, number
+	}
+	for number, ok := range l.outcomes {
+		if ok && !came[number] && reliable {
+			t.Fatalf("object %d was acknowledged, and never came", number)
+		}
+		if sound && (!ok || !came[number]) {
+			t.Fatalf("object %d failed on a sound network", number)
+		}
+	}
 }
 
 func TestPacketsOnASoundNetwork(t *testing.T) {
