@@ -35,13 +35,18 @@ func (m *sampler) tally(outcomes []*pb.Outcome) {
 	for _, outcome := range outcomes[:min(len(outcomes), receiver+1)] {
 		socketDrops += outcome.GetFramesDropped()
 	}
+	// A frame that came too late has waited in such a buffer, not in the path.
+	expired := m.joiner.Expired[m.arrival]
+	if socketDrops > 0 {
+		socketDrops, expired = socketDrops+expired, 0
+	}
 	for column, lost := range m.counts.lost {
 		if ours := min(lost, socketDrops); ours > 0 {
 			m.table.Tally(column, &pb.Tally{LostInBench: ours})
-			m.session.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "a node's socket buffer overflowed; those frames count as dropped, not lost (raise net.core.rmem_max)")
+			m.session.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "a node fell so far behind that its socket buffer overflowed; those frames count as dropped, not lost (send less often, or raise net.core.rmem_max)")
 		}
 	}
-	if m.joiner.Expired[m.arrival] > 0 && m.counts.lost[0] > 0 {
+	if expired > 0 && m.counts.lost[0] > 0 {
 		m.session.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "some frames that count as lost came after more than %v (raise timeout to measure them)", units.Duration(m.horizon))
 	}
 	if m.counts.skips > m.counts.rows/10 {
