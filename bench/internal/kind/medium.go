@@ -34,7 +34,7 @@ func (n Network) ownMedium(layout rig.Layout) *sim.Device {
 	return &medium
 }
 
-func carriesCAN(p rig.Path) bool { return p.Framed(sim.FramingCAN) || p.Framed(sim.FramingPlain) }
+func carriesCAN(p rig.Path) bool { return p.CAN || p.Framed(sim.FramingPlain) }
 
 // withMedium returns the keys and the layout with the step's own medium as the only path.
 func (n Network) withMedium(layout rig.Layout, medium sim.Device) (Network, rig.Layout, error) {
@@ -69,11 +69,9 @@ func (n Network) withMedium(layout rig.Layout, medium sim.Device) (Network, rig.
 // checkPath refuses a link or a priority that the path cannot have.
 func (n Network) checkPath(path rig.Path) error {
 	switch can := n.Link == linkCAN; {
-	case can && path.Virtual:
-		return Lacks("link", "a CAN bus")
-	case can && path.Model != nil && !carriesCAN(path):
-		return suite.Errorf("link", "device %s is no CAN bus", path.Name)
-	case !can && path.Framed(sim.FramingCAN):
+	case can && !carriesCAN(path):
+		return Lacks("link", "CAN on device %s (in a rig file, a bus has can: true)", path.Name)
+	case !can && path.CAN:
 		return suite.Errorf("link", "device %s is a CAN bus, and needs link: can", path.Name)
 	case !can && path.Model == nil && n.Urgency != 0:
 		return Lacks("priority", "a priority of frames on %s (it is for CAN and the simulator; here, use dscp or pcp)", n.Link)

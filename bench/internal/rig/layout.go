@@ -52,6 +52,8 @@ type Path struct {
 	Virtual bool
 	// OnlyIP says that raw frames cannot be sent on it.
 	OnlyIP bool
+	// CAN says that it is a CAN bus.
+	CAN bool
 	// Patched says that a command or a person must connect it, so its cases run in one block.
 	Patched bool
 	// Model is nil for a real path.

@@ -8,7 +8,7 @@ import (
 
 // ModelPath returns the path of a device between a model's nodes.
 func ModelPath(model sim.Rig, device sim.Device) Path {
-	path := Path{Name: device.Name, RateBps: int64(device.Rate), MTU: 1 << 16, Model: &device}
+	path := Path{Name: device.Name, RateBps: int64(device.Rate), MTU: 1 << 16, CAN: device.Framing == sim.FramingCAN, Model: &device}
 	for _, place := range model.Ports(device) {
 		node := model.Nodes[place]
 		path.Ports = append(path.Ports, Port{Node: node.Name, Interface: node.NICs[0].Name})

@@ -6,6 +6,7 @@ import (
 	"net"
 
 	"github.com/hilbench/hilbench/dut/internal/link"
+	"github.com/hilbench/hilbench/dut/internal/link/can"
 	"github.com/hilbench/hilbench/dut/internal/link/ethernet"
 	"github.com/hilbench/hilbench/dut/internal/link/pair"
 	"github.com/hilbench/hilbench/dut/internal/link/udp"
@@ -45,6 +46,8 @@ func openLink(config *pb.Link) (link.Link, error) {
 		return ethernet.Open(config, nic)
 	case pb.LinkKind_LINK_KIND_XDP:
 		return xdp.Open(config, nic)
+	case pb.LinkKind_LINK_KIND_CAN:
+		return can.Open(config, nic)
 	default:
 		return nil, errors.New("this node does not know the link; run one version of benchctl everywhere")
 	}

@@ -834,6 +834,7 @@ type Entry struct {
 	//	*Entry_Buckets
 	//	*Entry_End
 	//	*Entry_NicUse
+	//	*Entry_Occupancy
 	Entry         isEntry_Entry `protobuf_oneof:"entry"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -975,6 +976,15 @@ func (x *Entry) GetNicUse() *NicUse {
 	return nil
 }
 
+func (x *Entry) GetOccupancy() *Occupancy {
+	if x != nil {
+		if x, ok := x.Entry.(*Entry_Occupancy); ok {
+			return x.Occupancy
+		}
+	}
+	return nil
+}
+
 type isEntry_Entry interface {
 	isEntry_Entry()
 }
@@ -1023,6 +1033,10 @@ type Entry_NicUse struct {
 	NicUse *NicUse `protobuf:"bytes,15,opt,name=nic_use,json=nicUse,proto3,oneof"`
 }
 
+type Entry_Occupancy struct {
+	Occupancy *Occupancy `protobuf:"bytes,50,opt,name=occupancy,proto3,oneof"`
+}
+
 func (*Entry_Series) isEntry_Entry() {}
 
 func (*Entry_Batch) isEntry_Entry() {}
@@ -1045,6 +1059,149 @@ func (*Entry_End) isEntry_Entry() {}
 
 func (*Entry_NicUse) isEntry_Entry() {}
 
+func (*Entry_Occupancy) isEntry_Entry() {}
+
+// Occupancy is who held a simulated medium, from the start of a case's first round.
+type Occupancy struct {
+	state  protoimpl.MessageState `protogen:"open.v1"`
+	Step   string                 `protobuf:"bytes,1,opt,name=step,proto3" json:"step,omitempty"`
+	Labels []*Label               `protobuf:"bytes,2,rep,name=labels,proto3" json:"labels,omitempty"`
+	// Rows name the senders: nodes, and a switch's outputs.
+	Rows          []string `protobuf:"bytes,3,rep,name=rows,proto3" json:"rows,omitempty"`
+	Holds         []*Hold  `protobuf:"bytes,4,rep,name=holds,proto3" json:"holds,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Occupancy) Reset() {
+	*x = Occupancy{}
+	mi := &file_hilbench_v1_run_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Occupancy) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Occupancy) ProtoMessage() {}
+
+func (x *Occupancy) ProtoReflect() protoreflect.Message {
+	mi := &file_hilbench_v1_run_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Occupancy.ProtoReflect.Descriptor instead.
+func (*Occupancy) Descriptor() ([]byte, []int) {
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *Occupancy) GetStep() string {
+	if x != nil {
+		return x.Step
+	}
+	return ""
+}
+
+func (x *Occupancy) GetLabels() []*Label {
+	if x != nil {
+		return x.Labels
+	}
+	return nil
+}
+
+func (x *Occupancy) GetRows() []string {
+	if x != nil {
+		return x.Rows
+	}
+	return nil
+}
+
+func (x *Occupancy) GetHolds() []*Hold {
+	if x != nil {
+		return x.Holds
+	}
+	return nil
+}
+
+// Hold is a time in which one sender held a medium.
+type Hold struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// A place in Occupancy.rows.
+	Row uint32 `protobuf:"varint,1,opt,name=row,proto3" json:"row,omitempty"`
+	// Since the round's start.
+	FromNs        int64 `protobuf:"varint,2,opt,name=from_ns,json=fromNs,proto3" json:"from_ns,omitempty"`
+	LengthNs      int64 `protobuf:"varint,3,opt,name=length_ns,json=lengthNs,proto3" json:"length_ns,omitempty"`
+	Collided      bool  `protobuf:"varint,4,opt,name=collided,proto3" json:"collided,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Hold) Reset() {
+	*x = Hold{}
+	mi := &file_hilbench_v1_run_proto_msgTypes[9]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Hold) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Hold) ProtoMessage() {}
+
+func (x *Hold) ProtoReflect() protoreflect.Message {
+	mi := &file_hilbench_v1_run_proto_msgTypes[9]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Hold.ProtoReflect.Descriptor instead.
+func (*Hold) Descriptor() ([]byte, []int) {
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{9}
+}
+
+func (x *Hold) GetRow() uint32 {
+	if x != nil {
+		return x.Row
+	}
+	return 0
+}
+
+func (x *Hold) GetFromNs() int64 {
+	if x != nil {
+		return x.FromNs
+	}
+	return 0
+}
+
+func (x *Hold) GetLengthNs() int64 {
+	if x != nil {
+		return x.LengthNs
+	}
+	return 0
+}
+
+func (x *Hold) GetCollided() bool {
+	if x != nil {
+		return x.Collided
+	}
+	return false
+}
+
 // Series declares a series, before any batch that has a column of it.
 type Series struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1066,7 +1223,7 @@ type Series struct {
 
 func (x *Series) Reset() {
 	*x = Series{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[8]
+	mi := &file_hilbench_v1_run_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1078,7 +1235,7 @@ func (x *Series) String() string {
 func (*Series) ProtoMessage() {}
 
 func (x *Series) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[8]
+	mi := &file_hilbench_v1_run_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1091,7 +1248,7 @@ func (x *Series) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Series.ProtoReflect.Descriptor instead.
 func (*Series) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{8}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Series) GetId() uint32 {
@@ -1160,7 +1317,7 @@ type Batch struct {
 
 func (x *Batch) Reset() {
 	*x = Batch{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[9]
+	mi := &file_hilbench_v1_run_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1172,7 +1329,7 @@ func (x *Batch) String() string {
 func (*Batch) ProtoMessage() {}
 
 func (x *Batch) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[9]
+	mi := &file_hilbench_v1_run_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1185,7 +1342,7 @@ func (x *Batch) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Batch.ProtoReflect.Descriptor instead.
 func (*Batch) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{9}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Batch) GetFirstSequence() uint64 {
@@ -1239,7 +1396,7 @@ type Column struct {
 
 func (x *Column) Reset() {
 	*x = Column{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[10]
+	mi := &file_hilbench_v1_run_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1251,7 +1408,7 @@ func (x *Column) String() string {
 func (*Column) ProtoMessage() {}
 
 func (x *Column) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[10]
+	mi := &file_hilbench_v1_run_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1264,7 +1421,7 @@ func (x *Column) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Column.ProtoReflect.Descriptor instead.
 func (*Column) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{10}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Column) GetSeries() uint32 {
@@ -1313,7 +1470,7 @@ type Tally struct {
 
 func (x *Tally) Reset() {
 	*x = Tally{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[11]
+	mi := &file_hilbench_v1_run_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1325,7 +1482,7 @@ func (x *Tally) String() string {
 func (*Tally) ProtoMessage() {}
 
 func (x *Tally) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[11]
+	mi := &file_hilbench_v1_run_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1338,7 +1495,7 @@ func (x *Tally) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Tally.ProtoReflect.Descriptor instead.
 func (*Tally) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{11}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Tally) GetSeries() uint32 {
@@ -1393,7 +1550,7 @@ type Warning struct {
 
 func (x *Warning) Reset() {
 	*x = Warning{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[12]
+	mi := &file_hilbench_v1_run_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1405,7 +1562,7 @@ func (x *Warning) String() string {
 func (*Warning) ProtoMessage() {}
 
 func (x *Warning) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[12]
+	mi := &file_hilbench_v1_run_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1418,7 +1575,7 @@ func (x *Warning) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Warning.ProtoReflect.Descriptor instead.
 func (*Warning) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{12}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Warning) GetStep() string {
@@ -1472,7 +1629,7 @@ type RoundSetup struct {
 
 func (x *RoundSetup) Reset() {
 	*x = RoundSetup{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[13]
+	mi := &file_hilbench_v1_run_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1484,7 +1641,7 @@ func (x *RoundSetup) String() string {
 func (*RoundSetup) ProtoMessage() {}
 
 func (x *RoundSetup) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[13]
+	mi := &file_hilbench_v1_run_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1497,7 +1654,7 @@ func (x *RoundSetup) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RoundSetup.ProtoReflect.Descriptor instead.
 func (*RoundSetup) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{13}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *RoundSetup) GetStep() string {
@@ -1557,7 +1714,7 @@ type RoleSetup struct {
 
 func (x *RoleSetup) Reset() {
 	*x = RoleSetup{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[14]
+	mi := &file_hilbench_v1_run_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1569,7 +1726,7 @@ func (x *RoleSetup) String() string {
 func (*RoleSetup) ProtoMessage() {}
 
 func (x *RoleSetup) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[14]
+	mi := &file_hilbench_v1_run_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1582,7 +1739,7 @@ func (x *RoleSetup) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RoleSetup.ProtoReflect.Descriptor instead.
 func (*RoleSetup) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{14}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *RoleSetup) GetNode() string {
@@ -1643,7 +1800,7 @@ type Figure struct {
 
 func (x *Figure) Reset() {
 	*x = Figure{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[15]
+	mi := &file_hilbench_v1_run_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1655,7 +1812,7 @@ func (x *Figure) String() string {
 func (*Figure) ProtoMessage() {}
 
 func (x *Figure) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[15]
+	mi := &file_hilbench_v1_run_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1668,7 +1825,7 @@ func (x *Figure) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Figure.ProtoReflect.Descriptor instead.
 func (*Figure) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{15}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *Figure) GetStep() string {
@@ -1756,7 +1913,7 @@ type Trace struct {
 
 func (x *Trace) Reset() {
 	*x = Trace{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[16]
+	mi := &file_hilbench_v1_run_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1768,7 +1925,7 @@ func (x *Trace) String() string {
 func (*Trace) ProtoMessage() {}
 
 func (x *Trace) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[16]
+	mi := &file_hilbench_v1_run_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1781,7 +1938,7 @@ func (x *Trace) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Trace.ProtoReflect.Descriptor instead.
 func (*Trace) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{16}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *Trace) GetId() uint32 {
@@ -1832,7 +1989,7 @@ type Signal struct {
 
 func (x *Signal) Reset() {
 	*x = Signal{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[17]
+	mi := &file_hilbench_v1_run_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1844,7 +2001,7 @@ func (x *Signal) String() string {
 func (*Signal) ProtoMessage() {}
 
 func (x *Signal) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[17]
+	mi := &file_hilbench_v1_run_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1857,7 +2014,7 @@ func (x *Signal) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Signal.ProtoReflect.Descriptor instead.
 func (*Signal) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{17}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *Signal) GetName() string {
@@ -1895,7 +2052,7 @@ type TraceBatch struct {
 
 func (x *TraceBatch) Reset() {
 	*x = TraceBatch{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[18]
+	mi := &file_hilbench_v1_run_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1907,7 +2064,7 @@ func (x *TraceBatch) String() string {
 func (*TraceBatch) ProtoMessage() {}
 
 func (x *TraceBatch) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[18]
+	mi := &file_hilbench_v1_run_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1920,7 +2077,7 @@ func (x *TraceBatch) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TraceBatch.ProtoReflect.Descriptor instead.
 func (*TraceBatch) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{18}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *TraceBatch) GetTrace() uint32 {
@@ -1962,7 +2119,7 @@ type Buckets struct {
 
 func (x *Buckets) Reset() {
 	*x = Buckets{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[19]
+	mi := &file_hilbench_v1_run_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1974,7 +2131,7 @@ func (x *Buckets) String() string {
 func (*Buckets) ProtoMessage() {}
 
 func (x *Buckets) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[19]
+	mi := &file_hilbench_v1_run_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1987,7 +2144,7 @@ func (x *Buckets) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Buckets.ProtoReflect.Descriptor instead.
 func (*Buckets) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{19}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *Buckets) GetSeries() uint32 {
@@ -2052,7 +2209,7 @@ type End struct {
 
 func (x *End) Reset() {
 	*x = End{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[20]
+	mi := &file_hilbench_v1_run_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2064,7 +2221,7 @@ func (x *End) String() string {
 func (*End) ProtoMessage() {}
 
 func (x *End) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[20]
+	mi := &file_hilbench_v1_run_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2077,7 +2234,7 @@ func (x *End) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use End.ProtoReflect.Descriptor instead.
 func (*End) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{20}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *End) GetEnding() Ending {
@@ -2148,7 +2305,7 @@ const file_hilbench_v1_run_proto_rawDesc = "" +
 	"\x06figure\x18\x03 \x01(\tR\x06figure\x12\x14\n" +
 	"\x05bound\x18\x04 \x01(\x01R\x05bound\x12%\n" +
 	"\x04unit\x18\x05 \x01(\x0e2\x11.hilbench.v1.UnitR\x04unit\x12\x19\n" +
-	"\bat_least\x18\x06 \x01(\bR\aatLeast\"\x99\x04\n" +
+	"\bat_least\x18\x06 \x01(\bR\aatLeast\"\xd1\x04\n" +
 	"\x05Entry\x12-\n" +
 	"\x06series\x18\x01 \x01(\v2\x13.hilbench.v1.SeriesH\x00R\x06series\x12*\n" +
 	"\x05batch\x18\x02 \x01(\v2\x12.hilbench.v1.BatchH\x00R\x05batch\x12*\n" +
@@ -2162,8 +2319,19 @@ const file_hilbench_v1_run_proto_rawDesc = "" +
 	"\abuckets\x18\t \x01(\v2\x14.hilbench.v1.BucketsH\x00R\abuckets\x12$\n" +
 	"\x03end\x18\n" +
 	" \x01(\v2\x10.hilbench.v1.EndH\x00R\x03end\x12.\n" +
-	"\anic_use\x18\x0f \x01(\v2\x13.hilbench.v1.NicUseH\x00R\x06nicUseB\a\n" +
-	"\x05entry\"\xb8\x01\n" +
+	"\anic_use\x18\x0f \x01(\v2\x13.hilbench.v1.NicUseH\x00R\x06nicUse\x126\n" +
+	"\toccupancy\x182 \x01(\v2\x16.hilbench.v1.OccupancyH\x00R\toccupancyB\a\n" +
+	"\x05entry\"\x88\x01\n" +
+	"\tOccupancy\x12\x12\n" +
+	"\x04step\x18\x01 \x01(\tR\x04step\x12*\n" +
+	"\x06labels\x18\x02 \x03(\v2\x12.hilbench.v1.LabelR\x06labels\x12\x12\n" +
+	"\x04rows\x18\x03 \x03(\tR\x04rows\x12'\n" +
+	"\x05holds\x18\x04 \x03(\v2\x11.hilbench.v1.HoldR\x05holds\"j\n" +
+	"\x04Hold\x12\x10\n" +
+	"\x03row\x18\x01 \x01(\rR\x03row\x12\x17\n" +
+	"\afrom_ns\x18\x02 \x01(\x03R\x06fromNs\x12\x1b\n" +
+	"\tlength_ns\x18\x03 \x01(\x03R\blengthNs\x12\x1a\n" +
+	"\bcollided\x18\x04 \x01(\bR\bcollided\"\xb8\x01\n" +
 	"\x06Series\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\rR\x02id\x12\x12\n" +
 	"\x04step\x18\x02 \x01(\tR\x04step\x12\x16\n" +
@@ -2304,7 +2472,7 @@ func file_hilbench_v1_run_proto_rawDescGZIP() []byte {
 }
 
 var file_hilbench_v1_run_proto_enumTypes = make([]protoimpl.EnumInfo, 4)
-var file_hilbench_v1_run_proto_msgTypes = make([]protoimpl.MessageInfo, 21)
+var file_hilbench_v1_run_proto_msgTypes = make([]protoimpl.MessageInfo, 23)
 var file_hilbench_v1_run_proto_goTypes = []any{
 	(Unit)(0),                     // 0: hilbench.v1.Unit
 	(SampleFlag)(0),               // 1: hilbench.v1.SampleFlag
@@ -2318,29 +2486,31 @@ var file_hilbench_v1_run_proto_goTypes = []any{
 	(*Case)(nil),                  // 9: hilbench.v1.Case
 	(*Limit)(nil),                 // 10: hilbench.v1.Limit
 	(*Entry)(nil),                 // 11: hilbench.v1.Entry
-	(*Series)(nil),                // 12: hilbench.v1.Series
-	(*Batch)(nil),                 // 13: hilbench.v1.Batch
-	(*Column)(nil),                // 14: hilbench.v1.Column
-	(*Tally)(nil),                 // 15: hilbench.v1.Tally
-	(*Warning)(nil),               // 16: hilbench.v1.Warning
-	(*RoundSetup)(nil),            // 17: hilbench.v1.RoundSetup
-	(*RoleSetup)(nil),             // 18: hilbench.v1.RoleSetup
-	(*Figure)(nil),                // 19: hilbench.v1.Figure
-	(*Trace)(nil),                 // 20: hilbench.v1.Trace
-	(*Signal)(nil),                // 21: hilbench.v1.Signal
-	(*TraceBatch)(nil),            // 22: hilbench.v1.TraceBatch
-	(*Buckets)(nil),               // 23: hilbench.v1.Buckets
-	(*End)(nil),                   // 24: hilbench.v1.End
-	(*timestamppb.Timestamp)(nil), // 25: google.protobuf.Timestamp
-	(*NodeInfo)(nil),              // 26: hilbench.v1.NodeInfo
-	(*NicUse)(nil),                // 27: hilbench.v1.NicUse
-	(*Scheduling)(nil),            // 28: hilbench.v1.Scheduling
+	(*Occupancy)(nil),             // 12: hilbench.v1.Occupancy
+	(*Hold)(nil),                  // 13: hilbench.v1.Hold
+	(*Series)(nil),                // 14: hilbench.v1.Series
+	(*Batch)(nil),                 // 15: hilbench.v1.Batch
+	(*Column)(nil),                // 16: hilbench.v1.Column
+	(*Tally)(nil),                 // 17: hilbench.v1.Tally
+	(*Warning)(nil),               // 18: hilbench.v1.Warning
+	(*RoundSetup)(nil),            // 19: hilbench.v1.RoundSetup
+	(*RoleSetup)(nil),             // 20: hilbench.v1.RoleSetup
+	(*Figure)(nil),                // 21: hilbench.v1.Figure
+	(*Trace)(nil),                 // 22: hilbench.v1.Trace
+	(*Signal)(nil),                // 23: hilbench.v1.Signal
+	(*TraceBatch)(nil),            // 24: hilbench.v1.TraceBatch
+	(*Buckets)(nil),               // 25: hilbench.v1.Buckets
+	(*End)(nil),                   // 26: hilbench.v1.End
+	(*timestamppb.Timestamp)(nil), // 27: google.protobuf.Timestamp
+	(*NodeInfo)(nil),              // 28: hilbench.v1.NodeInfo
+	(*NicUse)(nil),                // 29: hilbench.v1.NicUse
+	(*Scheduling)(nil),            // 30: hilbench.v1.Scheduling
 }
 var file_hilbench_v1_run_proto_depIdxs = []int32{
-	25, // 0: hilbench.v1.Manifest.started:type_name -> google.protobuf.Timestamp
+	27, // 0: hilbench.v1.Manifest.started:type_name -> google.protobuf.Timestamp
 	5,  // 1: hilbench.v1.Manifest.labels:type_name -> hilbench.v1.Label
 	7,  // 2: hilbench.v1.Manifest.steps:type_name -> hilbench.v1.Step
-	26, // 3: hilbench.v1.Manifest.nodes:type_name -> hilbench.v1.NodeInfo
+	28, // 3: hilbench.v1.Manifest.nodes:type_name -> hilbench.v1.NodeInfo
 	6,  // 4: hilbench.v1.Manifest.devices:type_name -> hilbench.v1.Device
 	10, // 5: hilbench.v1.Step.limits:type_name -> hilbench.v1.Limit
 	9,  // 6: hilbench.v1.Step.cases:type_name -> hilbench.v1.Case
@@ -2350,35 +2520,38 @@ var file_hilbench_v1_run_proto_depIdxs = []int32{
 	5,  // 10: hilbench.v1.Case.labels:type_name -> hilbench.v1.Label
 	5,  // 11: hilbench.v1.Case.settings:type_name -> hilbench.v1.Label
 	0,  // 12: hilbench.v1.Limit.unit:type_name -> hilbench.v1.Unit
-	12, // 13: hilbench.v1.Entry.series:type_name -> hilbench.v1.Series
-	13, // 14: hilbench.v1.Entry.batch:type_name -> hilbench.v1.Batch
-	15, // 15: hilbench.v1.Entry.tally:type_name -> hilbench.v1.Tally
-	16, // 16: hilbench.v1.Entry.warning:type_name -> hilbench.v1.Warning
-	17, // 17: hilbench.v1.Entry.round:type_name -> hilbench.v1.RoundSetup
-	19, // 18: hilbench.v1.Entry.figure:type_name -> hilbench.v1.Figure
-	20, // 19: hilbench.v1.Entry.trace:type_name -> hilbench.v1.Trace
-	22, // 20: hilbench.v1.Entry.trace_batch:type_name -> hilbench.v1.TraceBatch
-	23, // 21: hilbench.v1.Entry.buckets:type_name -> hilbench.v1.Buckets
-	24, // 22: hilbench.v1.Entry.end:type_name -> hilbench.v1.End
-	27, // 23: hilbench.v1.Entry.nic_use:type_name -> hilbench.v1.NicUse
-	5,  // 24: hilbench.v1.Series.labels:type_name -> hilbench.v1.Label
-	14, // 25: hilbench.v1.Batch.columns:type_name -> hilbench.v1.Column
-	2,  // 26: hilbench.v1.Warning.effect:type_name -> hilbench.v1.Effect
-	5,  // 27: hilbench.v1.Warning.labels:type_name -> hilbench.v1.Label
-	5,  // 28: hilbench.v1.RoundSetup.labels:type_name -> hilbench.v1.Label
-	18, // 29: hilbench.v1.RoundSetup.roles:type_name -> hilbench.v1.RoleSetup
-	28, // 30: hilbench.v1.RoleSetup.scheduling:type_name -> hilbench.v1.Scheduling
-	5,  // 31: hilbench.v1.RoleSetup.details:type_name -> hilbench.v1.Label
-	5,  // 32: hilbench.v1.Figure.labels:type_name -> hilbench.v1.Label
-	0,  // 33: hilbench.v1.Figure.unit:type_name -> hilbench.v1.Unit
-	5,  // 34: hilbench.v1.Trace.labels:type_name -> hilbench.v1.Label
-	21, // 35: hilbench.v1.Trace.signals:type_name -> hilbench.v1.Signal
-	3,  // 36: hilbench.v1.End.ending:type_name -> hilbench.v1.Ending
-	37, // [37:37] is the sub-list for method output_type
-	37, // [37:37] is the sub-list for method input_type
-	37, // [37:37] is the sub-list for extension type_name
-	37, // [37:37] is the sub-list for extension extendee
-	0,  // [0:37] is the sub-list for field type_name
+	14, // 13: hilbench.v1.Entry.series:type_name -> hilbench.v1.Series
+	15, // 14: hilbench.v1.Entry.batch:type_name -> hilbench.v1.Batch
+	17, // 15: hilbench.v1.Entry.tally:type_name -> hilbench.v1.Tally
+	18, // 16: hilbench.v1.Entry.warning:type_name -> hilbench.v1.Warning
+	19, // 17: hilbench.v1.Entry.round:type_name -> hilbench.v1.RoundSetup
+	21, // 18: hilbench.v1.Entry.figure:type_name -> hilbench.v1.Figure
+	22, // 19: hilbench.v1.Entry.trace:type_name -> hilbench.v1.Trace
+	24, // 20: hilbench.v1.Entry.trace_batch:type_name -> hilbench.v1.TraceBatch
+	25, // 21: hilbench.v1.Entry.buckets:type_name -> hilbench.v1.Buckets
+	26, // 22: hilbench.v1.Entry.end:type_name -> hilbench.v1.End
+	29, // 23: hilbench.v1.Entry.nic_use:type_name -> hilbench.v1.NicUse
+	12, // 24: hilbench.v1.Entry.occupancy:type_name -> hilbench.v1.Occupancy
+	5,  // 25: hilbench.v1.Occupancy.labels:type_name -> hilbench.v1.Label
+	13, // 26: hilbench.v1.Occupancy.holds:type_name -> hilbench.v1.Hold
+	5,  // 27: hilbench.v1.Series.labels:type_name -> hilbench.v1.Label
+	16, // 28: hilbench.v1.Batch.columns:type_name -> hilbench.v1.Column
+	2,  // 29: hilbench.v1.Warning.effect:type_name -> hilbench.v1.Effect
+	5,  // 30: hilbench.v1.Warning.labels:type_name -> hilbench.v1.Label
+	5,  // 31: hilbench.v1.RoundSetup.labels:type_name -> hilbench.v1.Label
+	20, // 32: hilbench.v1.RoundSetup.roles:type_name -> hilbench.v1.RoleSetup
+	30, // 33: hilbench.v1.RoleSetup.scheduling:type_name -> hilbench.v1.Scheduling
+	5,  // 34: hilbench.v1.RoleSetup.details:type_name -> hilbench.v1.Label
+	5,  // 35: hilbench.v1.Figure.labels:type_name -> hilbench.v1.Label
+	0,  // 36: hilbench.v1.Figure.unit:type_name -> hilbench.v1.Unit
+	5,  // 37: hilbench.v1.Trace.labels:type_name -> hilbench.v1.Label
+	23, // 38: hilbench.v1.Trace.signals:type_name -> hilbench.v1.Signal
+	3,  // 39: hilbench.v1.End.ending:type_name -> hilbench.v1.Ending
+	40, // [40:40] is the sub-list for method output_type
+	40, // [40:40] is the sub-list for method input_type
+	40, // [40:40] is the sub-list for extension type_name
+	40, // [40:40] is the sub-list for extension extendee
+	0,  // [0:40] is the sub-list for field type_name
 }
 
 func init() { file_hilbench_v1_run_proto_init() }
@@ -2400,17 +2573,18 @@ func file_hilbench_v1_run_proto_init() {
 		(*Entry_Buckets)(nil),
 		(*Entry_End)(nil),
 		(*Entry_NicUse)(nil),
+		(*Entry_Occupancy)(nil),
 	}
-	file_hilbench_v1_run_proto_msgTypes[11].OneofWrappers = []any{}
-	file_hilbench_v1_run_proto_msgTypes[15].OneofWrappers = []any{}
-	file_hilbench_v1_run_proto_msgTypes[19].OneofWrappers = []any{}
+	file_hilbench_v1_run_proto_msgTypes[13].OneofWrappers = []any{}
+	file_hilbench_v1_run_proto_msgTypes[17].OneofWrappers = []any{}
+	file_hilbench_v1_run_proto_msgTypes[21].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_hilbench_v1_run_proto_rawDesc), len(file_hilbench_v1_run_proto_rawDesc)),
 			NumEnums:      4,
-			NumMessages:   21,
+			NumMessages:   23,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -739,6 +739,8 @@ type Address struct {
 	// As in "10.0.0.1:4000"; empty on a link without IP.
 	IpPort string `protobuf:"bytes,1,opt,name=ip_port,json=ipPort,proto3" json:"ip_port,omitempty"`
 	Mac    []byte `protobuf:"bytes,2,opt,name=mac,proto3" json:"mac,omitempty"`
+	// On CAN.
+	Station uint32 `protobuf:"varint,50,opt,name=station,proto3" json:"station,omitempty"`
 	// Where its second link receives, if it has one.
 	Second        *Address `protobuf:"bytes,40,opt,name=second,proto3" json:"second,omitempty"`
 	unknownFields protoimpl.UnknownFields
@@ -787,6 +789,13 @@ func (x *Address) GetMac() []byte {
 		return x.Mac
 	}
 	return nil
+}
+
+func (x *Address) GetStation() uint32 {
+	if x != nil {
+		return x.Station
+	}
+	return 0
 }
 
 func (x *Address) GetSecond() *Address {
@@ -1013,10 +1022,11 @@ const file_hilbench_v1_task_proto_rawDesc = "" +
 	"\x06routed\x18\x1e \x01(\bR\x06routed\x12\x1a\n" +
 	"\bpriority\x182 \x01(\rR\bpriority\x12\x18\n" +
 	"\astation\x183 \x01(\rR\astationB\x06\n" +
-	"\x04_pcp\"b\n" +
+	"\x04_pcp\"|\n" +
 	"\aAddress\x12\x17\n" +
 	"\aip_port\x18\x01 \x01(\tR\x06ipPort\x12\x10\n" +
-	"\x03mac\x18\x02 \x01(\fR\x03mac\x12,\n" +
+	"\x03mac\x18\x02 \x01(\fR\x03mac\x12\x18\n" +
+	"\astation\x182 \x01(\rR\astation\x12,\n" +
 	"\x06second\x18( \x01(\v2\x14.hilbench.v1.AddressR\x06second\"\x9e\x01\n" +
 	"\x03Pin\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1d\n" +

@@ -105,6 +105,11 @@ func (r *round) each(f func(task int) error) error {
 func (r *round) prepare(ctx, streams context.Context, i int, scheduling *pb.Scheduling) (err error) {
 	node, task := r.nodes[i], proto.CloneOf(r.Tasks[i].Task)
 	task.Scheduling, task.Seed = scheduling, r.Seed+uint64(i)
+	for _, link := range []*pb.Link{task.GetLink(), task.GetSecondLink()} {
+		if link.GetKind() == pb.LinkKind_LINK_KIND_CAN {
+			link.Station = uint32(i)
+		}
+	}
 	if r.prepared[i], err = node.client.Prepare(ctx, &pb.PrepareRequest{Task: task, Round: r.number}); err != nil {
 		return err
 	}

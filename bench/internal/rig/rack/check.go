@@ -75,7 +75,7 @@ func (r *Rig) checkLinks(path rig.Path) (warnings []string, err error) {
 			return nil, fmt.Errorf("%s is down, or does not exist", where)
 		case nic.GetNoCarrier():
 			return nil, fmt.Errorf("%s has no link; check its cable", where)
-		case int(nic.GetMtu()) < path.MTU:
+		case int(nic.GetMtu()) < path.MTU && !path.CAN:
 			return nil, fmt.Errorf("%s has an MTU of %d, below the path's mtu of %d", where, nic.GetMtu(), path.MTU)
 		case speed == 0 || rate == 0 || software(nic):
 		case speed < rate:

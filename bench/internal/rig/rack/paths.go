@@ -22,6 +22,7 @@ type Path struct {
 	Ports *document.Node `key:"ports"`
 	MTU   int            `key:"mtu"`
 	Rate  units.BitRate  `key:"rate"`
+	CAN   bool           `key:"can"`
 	// Setup is a shell command, and Prompt a request to a person, that connects the path.
 	Setup  string `key:"setup"`
 	Prompt string `key:"prompt"`
@@ -71,7 +72,7 @@ func (f *File) checkPaths() (err error) {
 }
 
 func (f *File) checkPath(given Path, at string) (rig.Path, error) {
-	path := rig.Path{Name: given.Name, MTU: given.MTU, RateBps: int64(given.Rate), Patched: given.Setup != "" || given.Prompt != ""}
+	path := rig.Path{Name: given.Name, MTU: given.MTU, CAN: given.CAN, RateBps: int64(given.Rate), Patched: given.Setup != "" || given.Prompt != ""}
 	if err := checkName(given.Name, f.layout.Devices()); err != nil {
 		return path, f.root.Errorf(at+".name", "%w", err)
 	}

@@ -40,7 +40,12 @@ func PeerOf[T unix.RawSockaddrInet4 | unix.RawSockaddrInet6 | unix.RawSockaddrLi
 
 // Open creates a socket, as socket(2) does.
 func Open(domain, kind int, stamps pb.Stamps) (*Socket, error) {
-	fd, err := unix.Socket(domain, kind|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, 0)
+	return OpenProtocol(domain, kind, 0, stamps)
+}
+
+// OpenProtocol is Open for a domain that has no default protocol.
+func OpenProtocol(domain, kind, protocol int, stamps pb.Stamps) (*Socket, error) {
+	fd, err := unix.Socket(domain, kind|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, protocol)
 	if err != nil {
 		return nil, fmt.Errorf("open a socket: %w", err)
 	}
