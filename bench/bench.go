@@ -35,6 +35,8 @@ type Options struct {
 	Job string
 	// Out is the run folder, which must be new or empty. The default is a new one under runs/.
 	Out string
+	// Pcap, on a simulated rig, is a new file that gets every frame, as pcapng.
+	Pcap string
 	// Only names the steps to run; empty means all.
 	Only []string
 	// Set holds KEY=VALUE pairs that override a key in every chosen step.

@@ -25,6 +25,9 @@ func readRig(o Options) (rig.Rig, error) {
 	if err != nil {
 		return nil, err
 	}
+	if simulated.IsModel(root) {
+		return simulated.Decode(root)
+	}
 	file, credentials, err := readRack(root, o.Certs)
 	if err != nil {
 		return nil, err
@@ -48,6 +51,9 @@ func parseRig(file string) (*document.Node, error) {
 }
 
 func readRack(root *document.Node, certs string) (*rack.File, *access.Credentials, error) {
+	if simulated.IsModel(root) {
+		return nil, nil, errors.New("the rig file describes a model, whose nodes are no hosts")
+	}
 	file, err := rack.Decode(root)
 	if err != nil {
 		return nil, nil, err

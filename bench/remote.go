@@ -92,6 +92,9 @@ func newRequest(options Options) (*pb.SubmitRunRequest, error) {
 	if len(options.Wires)+len(options.Markers) > 0 || options.Grace != 0 {
 		return nil, errors.New("--wire, --marker and --grace change the rig, and a server's rig is its own")
 	}
+	if options.Pcap != "" {
+		return nil, errors.New("--pcap does not go with a server")
+	}
 	request := &pb.SubmitRunRequest{Only: options.Only, Set: options.Set, Labels: options.Labels, Seed: &options.Seed, MaxWaitNs: int64(options.MaxWait)}
 	if _, ok := builtin.Source(options.Suite); ok {
 		request.Suite = &pb.SubmitRunRequest_Builtin{Builtin: options.Suite}

@@ -101,6 +101,11 @@ func newJob(options Options) (j *job, err error) {
 	if j.rig, err = options.rig(); err != nil {
 		return nil, err
 	}
+	if options.Pcap != "" {
+		if j.rig, err = withCapture(j.rig, options.Pcap); err != nil {
+			return nil, err
+		}
+	}
 	if j.markers, err = parseMarkers(j.rig.Layout(), options.Markers); err != nil {
 		return nil, err
 	}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -33,6 +34,8 @@ type Options struct {
 	Format string
 	// Step keeps only the results of that step. The verdict is still the whole run's.
 	Step string
+	// Overlay names further run folders, whose results are shown with the first's. The label "run" tells them apart.
+	Overlay []string
 	// All shows every series in full in text and markdown.
 	All bool
 	// Signals exports the recorded signals in place of the samples, as csv or parquet.
@@ -122,6 +125,16 @@ func WriteContext(ctx context.Context, w io.Writer, dir string, o Options) error
 	f, err := o.format()
 	if err != nil {
 		return fmt.Errorf("%w: %w", ErrBadRequest, err)
+	}
+	if len(o.Overlay) > 0 {
+		dirs := append([]string{dir}, o.Overlay...)
+		if dir, err = os.MkdirTemp("", "overlay"); err != nil {
+			return err
+		}
+		defer func() { _ = os.RemoveAll(dir) }()
+		if err := overlay(ctx, dir, dirs); err != nil {
+			return err
+		}
 	}
 	folder, err := runfolder.Open(dir)
 	if err != nil {

@@ -27,6 +27,7 @@ func commands() []*cobra.Command {
 		fetchCommand(),
 		cancelCommand(),
 		compareCommand(),
+		fitCommand(),
 		certsCommand(),
 		doctorCommand(),
 		importCommand(),

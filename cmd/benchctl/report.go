@@ -53,6 +53,7 @@ The exit status is 0 once the report is written, whatever the run's verdict.`,
 	flags.StringVar(&options.Format, "format", "", "write `FORMAT`: "+strings.Join(reports.Formats(), ", ")+" (default by the extension of -o, or text)")
 	flags.StringVarP(&output, "output", "o", "", "write to `FILE` in place of standard output")
 	flags.StringVar(&options.Step, "only", "", "report only on this `STEP`")
+	flags.StringArrayVar(&options.Overlay, "overlay", nil, "lay the results of this further `RUN` over them, such as a simulated one (repeatable)")
 	flags.BoolVar(&options.All, "all", false, "show every series in full, in text and markdown")
 	flags.BoolVar(&options.Signals, "signals", false, "export the recorded signals in place of the samples")
 	flags.IntVar(&options.Decimate, "decimate", 1, "keep only every `N`th row of the signals")

@@ -48,6 +48,7 @@ func runCommand() *cobra.Command {
 	flags.BoolVar(&detach, "detach", false, "with --server: print the run's number and leave it to go on (see benchctl fetch)")
 	flags.StringVar(&options.Certs, "certs", "", "reach nodes or a server over mutual TLS, with the certificate in `DIR` (see benchctl certs)")
 	flags.StringVar(&options.Out, "out", "", "write the run folder to `DIR`, which must be new or empty (default runs/TIME-SUITE)")
+	flags.StringVar(&options.Pcap, "pcap", "", "write every simulated frame to the new `FILE`, as pcapng")
 	flags.StringSliceVar(&options.Only, "only", nil, "run only this `STEP` (repeatable)")
 	flags.StringArrayVar(&options.Set, "set", nil, "override a key in every chosen step, as `KEY=VALUE` (repeatable)")
 	flags.StringArrayVar(&options.Labels, "label", nil, "label every series with `KEY=VALUE` (repeatable)")

@@ -117,6 +117,15 @@ func Default(nodes int) Rig {
 	return r
 }
 
+// SetDefaults gives what a file can leave out: the default costs and NIC, and a true clock.
+func (n *Node) SetDefaults() {
+	usual := Default(1).Nodes[0]
+	n.Costs, n.NICs = usual.Costs, usual.NICs[:1]
+}
+
+// SetDefaults gives what a file can leave out. The NIC then takes no time.
+func (n *NIC) SetDefaults() { n.Name, n.MTU, n.Queue = "eth0", 1500, 256 }
+
 // nodeName counts a to z, then n27 onwards.
 func nodeName(i int) string {
 	if i < 26 {

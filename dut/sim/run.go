@@ -39,6 +39,9 @@ type Round struct {
 	Start int64
 	// Seed seeds the model. Each role is seeded by its task.
 	Seed uint64
+	// Tap is told of every frame, and Held of every hold of Device, as they end. Both can be nil.
+	Tap  func(Frame)
+	Held func(Hold)
 }
 
 // Result is how a round ended.
@@ -93,6 +96,7 @@ func (r Rig) model(round Round) (simdriver.Round, error) {
 		model.Medium, _ = simnet.Lookup(d.Medium) // Validate has found it
 		model.Network, ports = r.network(d), r.Ports(d)
 	}
+	round.watch(&model, ports)
 	for i, t := range round.Tasks {
 		if t.Node < 0 || t.Node >= len(r.Nodes) {
 			return model, fmt.Errorf("task %d: the rig has %d nodes, and so no node %d", i, len(r.Nodes), t.Node)

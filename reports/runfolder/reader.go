@@ -35,6 +35,8 @@ type Visitor struct {
 	// Batch and TraceBatch get memory that the scan uses again.
 	Batch      func(*Batch) error
 	TraceBatch func(*TraceBatch) error
+	// raw gets every valid entry as it is stored.
+	raw func([]byte) error
 }
 
 // Damage says what a scan could not read. It is zero for a sound, finished log.
@@ -129,6 +131,9 @@ func (f *Follower) scan(v Visitor, size int64) (Damage, error) {
 		if proto.Unmarshal(payload, entry) != nil || !d.accept(entry) {
 			frames.damage.SkippedBytes += headerSize + int64(len(payload))
 			continue
+		}
+		if err := call(v.raw, payload); err != nil {
+			return frames.damage, err
 		}
 		switch e := entry.GetEntry().(type) {
 		case nil: // A kind of entry that a later version added.

@@ -91,6 +91,11 @@ func (w *Writer) NIC(use *pb.NicUse) {
 	w.store(&pb.Entry{Entry: &pb.Entry_NicUse{NicUse: use}})
 }
 
+// Occupancy stores who held a simulated medium.
+func (w *Writer) Occupancy(occupancy *pb.Occupancy) {
+	w.store(&pb.Entry{Entry: &pb.Entry_Occupancy{Occupancy: occupancy}})
+}
+
 // Figure stores a result that is one number.
 func (w *Writer) Figure(figure *pb.Figure) {
 	w.store(&pb.Entry{Entry: &pb.Entry_Figure{Figure: figure}})

@@ -63,6 +63,7 @@ type Session struct {
 	nics    *nicWatch // set during a part
 	medium  *sim.Device
 	traffic *sim.Traffic
+	drawn   bool // the case's occupancy has been stored
 }
 
 // Series declares nothing yet: it returns a series of this case, for runfolder.Writer.NewTable.
@@ -93,6 +94,10 @@ func (s *Session) Round(ctx context.Context, part Part, round rig.Round, collect
 	round.Seed = s.Random.Uint64()
 	if round.Device != "" {
 		round.Medium, round.Traffic = s.medium, s.traffic
+		if !s.drawn && s.Rig.Layout().Simulated {
+			round.Occupancy, s.drawn = &pb.Occupancy{Step: s.Step, Labels: s.Labels}, true
+			defer s.Folder.Occupancy(round.Occupancy)
+		}
 	}
 	run := s.Rig.Run
 	if s.Through != nil {

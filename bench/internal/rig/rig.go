@@ -72,6 +72,9 @@ type Round struct {
 	// where that rig adds what the round's device did. Both can be nil.
 	Medium  *sim.Device
 	Traffic *sim.Traffic
+	// A simulated rig notes the first holds of the device in Occupancy, and tells Tap of every frame. Both can be nil.
+	Occupancy *pb.Occupancy
+	Tap       func(sim.Frame)
 }
 
 // Task places a role on a node.

@@ -24,6 +24,8 @@ type Round struct {
 	// SecondMedium and SecondNetwork carry the tasks' second links.
 	SecondMedium  simnet.New
 	SecondNetwork simnet.Config
+	// Tap, if it is set, sees each frame that has left its sender.
+	Tap func(f *simnet.Frame, began int64)
 	// WireDelay is the time from an output to the inputs of the same name.
 	WireDelay int64
 	// Faults spoil wires, by name.

@@ -137,6 +137,9 @@ func (t *task) takeFrame() {
 
 // Left implements simnet.Ends.
 func (e *engine) Left(f *simnet.Frame, began int64) {
+	if e.Tap != nil {
+		e.Tap(f, began)
+	}
 	t := e.tasks[f.Sender]
 	link, state := t.on(f.Second)
 	state.unsent--

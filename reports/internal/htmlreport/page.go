@@ -55,6 +55,7 @@ type section struct {
 	Budget      *grid
 	Bars        []budgetBar
 	Quoted      titled
+	Timelines   []timeline
 	// Board is an index into Boards, or −1.
 	Board int
 }
@@ -109,7 +110,7 @@ func (p *page) board(b board) int {
 }
 
 func (p *page) section(step *chart.Step) section {
-	s := section{Step: step}
+	s := section{Step: step, Timelines: timelines(p.Summary, step.Name)}
 	for i, g := range step.Groups {
 		m := metric{
 			Open: g.Primary || i == 0, Caption: table.Caption(g.Group, p.Labels), Spans: table.Spans(g.Group),

@@ -17,6 +17,8 @@ import (
 // Name is how users choose the default model.
 const Name = "sim"
 
+const defaultNodes = 8
+
 const note = "These figures come from a model in virtual time. Nothing was measured."
 
 // Rig runs rounds in the simulator.
@@ -27,7 +29,7 @@ type Rig struct {
 }
 
 // New returns the default model's rig.
-func New() *Rig { return FromModel(Name, sim.Default(8)) }
+func New() *Rig { return FromModel(Name, sim.Default(defaultNodes)) }
 
 // FromModel returns the rig of a valid model.
 func FromModel(name string, model sim.Rig) *Rig {
@@ -65,6 +67,7 @@ func (r *Rig) Open(_ context.Context, names []string) (rig.Opened, error) {
 // Run simulates one round.
 func (r *Rig) Run(ctx context.Context, round rig.Round, collector rig.Collector) ([]*pb.Outcome, error) {
 	simulated := sim.Round{Device: round.Device, SecondDevice: round.SecondDevice, Linger: round.Linger, Start: r.elapsed, Seed: round.Seed}
+	simulated.Tap, simulated.Held = round.Tap, r.timeline(round.Occupancy)
 	var clocks []sim.Clock
 	start := rig.Start{At: r.elapsed, Common: func(task int, stamp int64) int64 { return clocks[task].When(stamp) }}
 	for i, task := range round.Tasks {
