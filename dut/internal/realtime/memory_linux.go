@@ -17,7 +17,7 @@ func lockMemory() bool {
 	maps, err := os.ReadFile("/proc/self/maps")
 	locked := err == nil
 	heap := uintptr(unsafe.Pointer(unsafe.SliceData(maps)))
-	var lastFileEnd uintptr
+	var dataEnd uintptr
 	for line := range strings.Lines(string(maps)) {
 		var from, to uintptr
 		var access string
@@ -25,10 +25,12 @@ func lockMemory() bool {
 			strings.Contains(line, " [v") || strings.Contains(line, " /dev/") {
 			continue
 		}
-		// The program and the rings are files, and the program's variables follow it.
-		needed := from == lastFileEnd || from <= heap && heap < to
+		// The program and the rings are files, and the program's zeroed variables follow its data.
+		needed := from == dataEnd || from <= heap && heap < to
 		if strings.Contains(line, " /") {
-			needed, lastFileEnd = true, to
+			if needed = true; access == "rw-p" {
+				dataEnd = to
+			}
 		}
 		locked = lock(from, to-from, needed, access[1] == 'w') && locked
 	}
