@@ -26,7 +26,11 @@ func lockMemory() bool {
 			continue
 		}
 		// The program and the rings are files, and the program's zeroed variables follow its data.
-		needed := from == dataEnd || from <= heap && heap < to
+		needed := from <= heap && heap < to
+		if from == dataEnd {
+			locked = lockVariables(from, to) && locked
+			continue
+		}
 		if strings.Contains(line, " /") {
 			if needed = true; access == "rw-p" {
 				dataEnd = to
@@ -35,6 +39,14 @@ func lockMemory() bool {
 		locked = lock(from, to-from, needed, access[1] == 'w') && locked
 	}
 	return locked
+}
+
+// lockVariables fills only the head of the zeroed variables. The linker sorts them by size,
+// and the last is 32 MB of scratch space that only Go's FIPS mode touches.
+func lockVariables(from, to uintptr) bool {
+	head := min(to-from, 4<<20)
+	rest := lock(from+head, to-from-head, false, true)
+	return lock(from, head, true, true) && rest
 }
 
 // lock keeps a mapping's pages in memory: all of them if fill is set, and otherwise those in use.
