@@ -131,7 +131,7 @@ func (n Node) task(t Task, d Device, port int) (task simdriver.Task, err error) 
 			return task, err
 		}
 	}
-	task.Role, err = roles.New(t.Task.GetRole())
+	task.Role, err = roles.ForTask(t.Task)
 	return task, err
 }
 

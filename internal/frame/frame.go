@@ -19,6 +19,8 @@ const (
 	Tag = 4
 	// TestHeader is the shortest payload of a latency step: a token and a number.
 	TestHeader = 12
+	// ControlHeader precedes the values in the frame of a plant or a controller.
+	ControlHeader = 24
 )
 
 // EtherType marks our raw frames. IEEE 802 sets it aside for experiments.

@@ -96,6 +96,11 @@ func (w *Writer) Occupancy(occupancy *pb.Occupancy) {
 	w.store(&pb.Entry{Entry: &pb.Entry_Occupancy{Occupancy: occupancy}})
 }
 
+// SlotTimeline stores a stretch of a protocol's slots.
+func (w *Writer) SlotTimeline(timeline *pb.SlotTimeline) {
+	w.store(&pb.Entry{Entry: &pb.Entry_SlotTimeline{SlotTimeline: timeline}})
+}
+
 // Figure stores a result that is one number.
 func (w *Writer) Figure(figure *pb.Figure) {
 	w.store(&pb.Entry{Entry: &pb.Entry_Figure{Figure: figure}})

@@ -57,13 +57,30 @@ type Session struct {
 	Labels []*pb.Label
 	// Random is seeded from the run's seed and the case, so --only does not change a case's draws.
 	Random *rand.Rand
-	// Through, where it is set, runs the case's rounds in the rig's place, to add to them.
-	Through func(context.Context, rig.Round, rig.Collector) ([]*pb.Outcome, error)
 
+	through Runner    // nil for the rig's own
 	nics    *nicWatch // set during a part
 	medium  *sim.Device
 	traffic *sim.Traffic
 	drawn   bool // the case's occupancy has been stored
+}
+
+// Runner runs a round, as rig.Rig does.
+type Runner func(context.Context, rig.Round, rig.Collector) ([]*pb.Outcome, error)
+
+func (s *Session) runner() Runner {
+	if s.through == nil {
+		return s.Rig.Run
+	}
+	return s.through
+}
+
+// Intercept passes the case's rounds through what wrap returns, to add to them, until undo is called.
+// The one that is installed last sees a round first.
+func (s *Session) Intercept(wrap func(next Runner) Runner) (undo func()) {
+	before := s.through
+	s.through = wrap(s.runner())
+	return func() { s.through = before }
 }
 
 // Series declares nothing yet: it returns a series of this case, for runfolder.Writer.NewTable.
@@ -99,11 +116,7 @@ func (s *Session) Round(ctx context.Context, part Part, round rig.Round, collect
 			defer s.Folder.Occupancy(round.Occupancy)
 		}
 	}
-	run := s.Rig.Run
-	if s.Through != nil {
-		run = s.Through
-	}
-	outcomes, err := run(ctx, round, &storing{collector, s, part})
+	outcomes, err := s.runner()(ctx, round, &storing{collector, s, part})
 	for i, outcome := range outcomes {
 		for _, text := range outcome.GetWarnings() {
 			s.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "node %s: %s", round.Tasks[i].Node, text)

@@ -74,7 +74,7 @@ func (d *draft) describeStruct(c *Case, v reflect.Value, path string) {
 	for _, f := range document.Fields(v.Type()) {
 		key, value := document.JoinPath(path, f.Key), v.FieldByIndex(f.Index)
 		if slices.Contains(d.swept, key) || f.Tag.Get("label") == "always" && !value.IsZero() {
-			c.Labels = append(c.Labels, &pb.Label{Key: key, Value: format(value)})
+			c.Labels = append(c.Labels, &pb.Label{Key: key, Value: label(value, slices.Contains(d.swept, key))})
 		}
 		if inner := reflect.Indirect(value); inner.IsValid() && len(document.Fields(f.Type)) > 0 {
 			from := len(c.Settings)
@@ -92,6 +92,21 @@ func (d *draft) describeStruct(c *Case, v reflect.Value, path string) {
 			}
 		}
 	}
+}
+
+// Named is a group of keys that a label calls by one word, unless a sweep must tell it from its like.
+type Named interface {
+	// Name also reports whether that word was all that the suite gave.
+	Name() (name string, alone bool)
+}
+
+func label(v reflect.Value, swept bool) string {
+	if named, ok := v.Interface().(Named); ok && !v.IsZero() {
+		if name, alone := named.Name(); name != "" && (alone || !swept) {
+			return name
+		}
+	}
+	return format(v)
 }
 
 // formatAt prints what lies at a key path below v.

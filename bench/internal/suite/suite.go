@@ -10,6 +10,7 @@ package suite
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/hilbench/hilbench/internal/document"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
@@ -117,6 +118,14 @@ func Under(group string, err error) error {
 		return &keyError{key: document.JoinPath(group, about.key), cause: about.cause}
 	}
 	return err
+}
+
+// UnderExcept is Under, but leaves an error about one of the step's own keys as it is.
+func UnderExcept(group string, err error, own ...string) error {
+	if about, ok := errors.AsType[*keyError](err); ok && slices.Contains(own, about.key) {
+		return err
+	}
+	return Under(group, err)
 }
 
 // Locate adds the step's name and a place to err: that of the key which Errorf

@@ -57,7 +57,7 @@ type Scheduled interface {
 
 // StartOf returns the instant that the leading roles of a round share as their start. Call it from Start.
 func StartOf(env Env) int64 {
-	if s, ok := env.(Scheduled); ok {
+	if s, ok := Capability[Scheduled](env); ok {
 		return s.StartDue()
 	}
 	return env.Now()
@@ -69,11 +69,17 @@ type Timer int
 // MaxTimers is how many timers a role has.
 const MaxTimers = 8
 
+// Everyone sends a packet to every other node of a raw Ethernet or CAN link. The sender does not receive it.
+const Everyone = -1
+
 // Packet is a frame to be sent.
 type Packet struct {
-	// To is a place in the task's list of peers.
+	// To is a place in the task's list of peers, or Everyone.
 	To      int
 	Payload []byte
+	// Type is the EtherType of a raw frame, or the identifier of a CAN frame, on a link with
+	// types of its own. On raw Ethernet, 0 is the first of them.
+	Type uint16
 	// Tag comes back in the frame's Left.
 	Tag uint64
 	// Priority is from 0 to frame.MaxPriority, and the highest goes first: on CAN, and in
@@ -99,6 +105,8 @@ type Sent struct {
 type Frame struct {
 	// Payload is valid until the call returns. Ethernet may have padded it.
 	Payload []byte
+	// Type is as in Packet. It is 0 unless the link has types of its own.
+	Type uint16
 	// At is the receive stamp of the kind that the link was opened with. Where
 	// that is missing, At equals Seen and Flags say so. A hardware stamp is on
 	// the NIC's clock, so it can only be recorded.

@@ -4,6 +4,8 @@ package roles
 import (
 	"errors"
 
+	"github.com/hilbench/hilbench/dut/internal/protocol/carrier"
+	"github.com/hilbench/hilbench/dut/internal/protocol/fault"
 	"github.com/hilbench/hilbench/dut/internal/role"
 	"github.com/hilbench/hilbench/dut/internal/roles/control"
 	"github.com/hilbench/hilbench/dut/internal/roles/latency"
@@ -11,6 +13,29 @@ import (
 	"github.com/hilbench/hilbench/dut/internal/roles/transfer"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
+
+// ForTask builds a task's role, over its carrier and under its faults.
+func ForTask(task *pb.Task) (role.Role, error) {
+	own, err := New(task.GetRole())
+	if err != nil {
+		return nil, err
+	}
+	if task.GetCarrier() == nil {
+		return fault.Befall(own, task.GetFaults())
+	}
+	below, err := New(task.GetCarrier().GetProtocol())
+	if err != nil {
+		return nil, err
+	}
+	protocol, ok := below.(carrier.Protocol)
+	if !ok {
+		return nil, errors.New("the task's carrier is no protocol that carries frames")
+	}
+	if below, err = fault.Befall(below, task.GetFaults()); err != nil {
+		return nil, err
+	}
+	return carrier.New(own, protocol, below, task.GetCarrier()), nil
+}
 
 // New builds a role. It sets aside all the memory that the role will need.
 func New(r *pb.Role) (role.Role, error) {

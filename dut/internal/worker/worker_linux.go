@@ -125,7 +125,7 @@ func (w *worker) open(task *pb.Task, ringFile *os.File, wireFiles []*os.File) (e
 	if w.config.Ring, err = ring.Map(ringFile); err != nil {
 		return err
 	}
-	if w.config.Role, err = roles.New(task.GetRole()); err != nil {
+	if w.config.Role, err = roles.ForTask(task); err != nil {
 		return err
 	}
 	if task.GetLink() != nil {

@@ -83,6 +83,62 @@ func (Unit) EnumDescriptor() ([]byte, []int) {
 	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{0}
 }
 
+// MarkKind is the sort of a SlotMark.
+type MarkKind int32
+
+const (
+	MarkKind_MARK_KIND_UNSPECIFIED   MarkKind = 0
+	MarkKind_MARK_KIND_FAULT         MarkKind = 1
+	MarkKind_MARK_KIND_ALARM         MarkKind = 2
+	MarkKind_MARK_KIND_RECOVERED     MarkKind = 3
+	MarkKind_MARK_KIND_DEADLINE_MISS MarkKind = 4
+)
+
+// Enum value maps for MarkKind.
+var (
+	MarkKind_name = map[int32]string{
+		0: "MARK_KIND_UNSPECIFIED",
+		1: "MARK_KIND_FAULT",
+		2: "MARK_KIND_ALARM",
+		3: "MARK_KIND_RECOVERED",
+		4: "MARK_KIND_DEADLINE_MISS",
+	}
+	MarkKind_value = map[string]int32{
+		"MARK_KIND_UNSPECIFIED":   0,
+		"MARK_KIND_FAULT":         1,
+		"MARK_KIND_ALARM":         2,
+		"MARK_KIND_RECOVERED":     3,
+		"MARK_KIND_DEADLINE_MISS": 4,
+	}
+)
+
+func (x MarkKind) Enum() *MarkKind {
+	p := new(MarkKind)
+	*p = x
+	return p
+}
+
+func (x MarkKind) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (MarkKind) Descriptor() protoreflect.EnumDescriptor {
+	return file_hilbench_v1_run_proto_enumTypes[1].Descriptor()
+}
+
+func (MarkKind) Type() protoreflect.EnumType {
+	return &file_hilbench_v1_run_proto_enumTypes[1]
+}
+
+func (x MarkKind) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use MarkKind.Descriptor instead.
+func (MarkKind) EnumDescriptor() ([]byte, []int) {
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{1}
+}
+
 // SampleFlag is one bit of what is known about a sample.
 type SampleFlag int32
 
@@ -143,11 +199,11 @@ func (x SampleFlag) String() string {
 }
 
 func (SampleFlag) Descriptor() protoreflect.EnumDescriptor {
-	return file_hilbench_v1_run_proto_enumTypes[1].Descriptor()
+	return file_hilbench_v1_run_proto_enumTypes[2].Descriptor()
 }
 
 func (SampleFlag) Type() protoreflect.EnumType {
-	return &file_hilbench_v1_run_proto_enumTypes[1]
+	return &file_hilbench_v1_run_proto_enumTypes[2]
 }
 
 func (x SampleFlag) Number() protoreflect.EnumNumber {
@@ -156,7 +212,7 @@ func (x SampleFlag) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use SampleFlag.Descriptor instead.
 func (SampleFlag) EnumDescriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{1}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{2}
 }
 
 // Effect is what a warning does to the verdict.
@@ -193,11 +249,11 @@ func (x Effect) String() string {
 }
 
 func (Effect) Descriptor() protoreflect.EnumDescriptor {
-	return file_hilbench_v1_run_proto_enumTypes[2].Descriptor()
+	return file_hilbench_v1_run_proto_enumTypes[3].Descriptor()
 }
 
 func (Effect) Type() protoreflect.EnumType {
-	return &file_hilbench_v1_run_proto_enumTypes[2]
+	return &file_hilbench_v1_run_proto_enumTypes[3]
 }
 
 func (x Effect) Number() protoreflect.EnumNumber {
@@ -206,7 +262,7 @@ func (x Effect) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Effect.Descriptor instead.
 func (Effect) EnumDescriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{2}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{3}
 }
 
 // Ending is how a run ended.
@@ -247,11 +303,11 @@ func (x Ending) String() string {
 }
 
 func (Ending) Descriptor() protoreflect.EnumDescriptor {
-	return file_hilbench_v1_run_proto_enumTypes[3].Descriptor()
+	return file_hilbench_v1_run_proto_enumTypes[4].Descriptor()
 }
 
 func (Ending) Type() protoreflect.EnumType {
-	return &file_hilbench_v1_run_proto_enumTypes[3]
+	return &file_hilbench_v1_run_proto_enumTypes[4]
 }
 
 func (x Ending) Number() protoreflect.EnumNumber {
@@ -260,7 +316,7 @@ func (x Ending) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Ending.Descriptor instead.
 func (Ending) EnumDescriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{3}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{4}
 }
 
 // Manifest is what is known when a run starts. It is written once, as manifest.json.
@@ -835,6 +891,7 @@ type Entry struct {
 	//	*Entry_End
 	//	*Entry_NicUse
 	//	*Entry_Occupancy
+	//	*Entry_SlotTimeline
 	Entry         isEntry_Entry `protobuf_oneof:"entry"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -985,6 +1042,15 @@ func (x *Entry) GetOccupancy() *Occupancy {
 	return nil
 }
 
+func (x *Entry) GetSlotTimeline() *SlotTimeline {
+	if x != nil {
+		if x, ok := x.Entry.(*Entry_SlotTimeline); ok {
+			return x.SlotTimeline
+		}
+	}
+	return nil
+}
+
 type isEntry_Entry interface {
 	isEntry_Entry()
 }
@@ -1037,6 +1103,10 @@ type Entry_Occupancy struct {
 	Occupancy *Occupancy `protobuf:"bytes,50,opt,name=occupancy,proto3,oneof"`
 }
 
+type Entry_SlotTimeline struct {
+	SlotTimeline *SlotTimeline `protobuf:"bytes,60,opt,name=slot_timeline,json=slotTimeline,proto3,oneof"`
+}
+
 func (*Entry_Series) isEntry_Entry() {}
 
 func (*Entry_Batch) isEntry_Entry() {}
@@ -1061,6 +1131,252 @@ func (*Entry_NicUse) isEntry_Entry() {}
 
 func (*Entry_Occupancy) isEntry_Entry() {}
 
+func (*Entry_SlotTimeline) isEntry_Entry() {}
+
+// SlotTimeline is a stretch of a protocol's slots. A case can have a few.
+type SlotTimeline struct {
+	state  protoimpl.MessageState `protogen:"open.v1"`
+	Step   string                 `protobuf:"bytes,1,opt,name=step,proto3" json:"step,omitempty"`
+	Labels []*Label               `protobuf:"bytes,2,rep,name=labels,proto3" json:"labels,omitempty"`
+	// Which stretch it is, such as "from the start".
+	Title string `protobuf:"bytes,3,opt,name=title,proto3" json:"title,omitempty"`
+	// Rows name the nodes.
+	Rows          []string    `protobuf:"bytes,4,rep,name=rows,proto3" json:"rows,omitempty"`
+	Slots         []*Slot     `protobuf:"bytes,5,rep,name=slots,proto3" json:"slots,omitempty"`
+	Marks         []*SlotMark `protobuf:"bytes,6,rep,name=marks,proto3" json:"marks,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SlotTimeline) Reset() {
+	*x = SlotTimeline{}
+	mi := &file_hilbench_v1_run_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SlotTimeline) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SlotTimeline) ProtoMessage() {}
+
+func (x *SlotTimeline) ProtoReflect() protoreflect.Message {
+	mi := &file_hilbench_v1_run_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SlotTimeline.ProtoReflect.Descriptor instead.
+func (*SlotTimeline) Descriptor() ([]byte, []int) {
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *SlotTimeline) GetStep() string {
+	if x != nil {
+		return x.Step
+	}
+	return ""
+}
+
+func (x *SlotTimeline) GetLabels() []*Label {
+	if x != nil {
+		return x.Labels
+	}
+	return nil
+}
+
+func (x *SlotTimeline) GetTitle() string {
+	if x != nil {
+		return x.Title
+	}
+	return ""
+}
+
+func (x *SlotTimeline) GetRows() []string {
+	if x != nil {
+		return x.Rows
+	}
+	return nil
+}
+
+func (x *SlotTimeline) GetSlots() []*Slot {
+	if x != nil {
+		return x.Slots
+	}
+	return nil
+}
+
+func (x *SlotTimeline) GetMarks() []*SlotMark {
+	if x != nil {
+		return x.Marks
+	}
+	return nil
+}
+
+// Slot is a window that one node was given.
+type Slot struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// A place in SlotTimeline.rows.
+	Row    uint32 `protobuf:"varint,1,opt,name=row,proto3" json:"row,omitempty"`
+	Number uint64 `protobuf:"varint,2,opt,name=number,proto3" json:"number,omitempty"`
+	// Since the round's start.
+	FromNs   int64   `protobuf:"zigzag64,3,opt,name=from_ns,json=fromNs,proto3" json:"from_ns,omitempty"`
+	LengthNs int64   `protobuf:"varint,4,opt,name=length_ns,json=lengthNs,proto3" json:"length_ns,omitempty"`
+	Use      SlotUse `protobuf:"varint,5,opt,name=use,proto3,enum=hilbench.v1.SlotUse" json:"use,omitempty"`
+	// From the slot's start to the send call. Absent where nothing was sent.
+	EdgeErrorNs   *int64 `protobuf:"zigzag64,6,opt,name=edge_error_ns,json=edgeErrorNs,proto3,oneof" json:"edge_error_ns,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Slot) Reset() {
+	*x = Slot{}
+	mi := &file_hilbench_v1_run_proto_msgTypes[9]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Slot) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Slot) ProtoMessage() {}
+
+func (x *Slot) ProtoReflect() protoreflect.Message {
+	mi := &file_hilbench_v1_run_proto_msgTypes[9]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Slot.ProtoReflect.Descriptor instead.
+func (*Slot) Descriptor() ([]byte, []int) {
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{9}
+}
+
+func (x *Slot) GetRow() uint32 {
+	if x != nil {
+		return x.Row
+	}
+	return 0
+}
+
+func (x *Slot) GetNumber() uint64 {
+	if x != nil {
+		return x.Number
+	}
+	return 0
+}
+
+func (x *Slot) GetFromNs() int64 {
+	if x != nil {
+		return x.FromNs
+	}
+	return 0
+}
+
+func (x *Slot) GetLengthNs() int64 {
+	if x != nil {
+		return x.LengthNs
+	}
+	return 0
+}
+
+func (x *Slot) GetUse() SlotUse {
+	if x != nil {
+		return x.Use
+	}
+	return SlotUse_SLOT_USE_UNSPECIFIED
+}
+
+func (x *Slot) GetEdgeErrorNs() int64 {
+	if x != nil && x.EdgeErrorNs != nil {
+		return *x.EdgeErrorNs
+	}
+	return 0
+}
+
+// SlotMark is something that happened at a node.
+type SlotMark struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Row           uint32                 `protobuf:"varint,1,opt,name=row,proto3" json:"row,omitempty"`
+	AtNs          int64                  `protobuf:"zigzag64,2,opt,name=at_ns,json=atNs,proto3" json:"at_ns,omitempty"`
+	Kind          MarkKind               `protobuf:"varint,3,opt,name=kind,proto3,enum=hilbench.v1.MarkKind" json:"kind,omitempty"`
+	Text          string                 `protobuf:"bytes,4,opt,name=text,proto3" json:"text,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SlotMark) Reset() {
+	*x = SlotMark{}
+	mi := &file_hilbench_v1_run_proto_msgTypes[10]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SlotMark) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SlotMark) ProtoMessage() {}
+
+func (x *SlotMark) ProtoReflect() protoreflect.Message {
+	mi := &file_hilbench_v1_run_proto_msgTypes[10]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SlotMark.ProtoReflect.Descriptor instead.
+func (*SlotMark) Descriptor() ([]byte, []int) {
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{10}
+}
+
+func (x *SlotMark) GetRow() uint32 {
+	if x != nil {
+		return x.Row
+	}
+	return 0
+}
+
+func (x *SlotMark) GetAtNs() int64 {
+	if x != nil {
+		return x.AtNs
+	}
+	return 0
+}
+
+func (x *SlotMark) GetKind() MarkKind {
+	if x != nil {
+		return x.Kind
+	}
+	return MarkKind_MARK_KIND_UNSPECIFIED
+}
+
+func (x *SlotMark) GetText() string {
+	if x != nil {
+		return x.Text
+	}
+	return ""
+}
+
 // Occupancy is who held a simulated medium, from the start of a case's first round.
 type Occupancy struct {
 	state  protoimpl.MessageState `protogen:"open.v1"`
@@ -1075,7 +1391,7 @@ type Occupancy struct {
 
 func (x *Occupancy) Reset() {
 	*x = Occupancy{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[8]
+	mi := &file_hilbench_v1_run_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1087,7 +1403,7 @@ func (x *Occupancy) String() string {
 func (*Occupancy) ProtoMessage() {}
 
 func (x *Occupancy) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[8]
+	mi := &file_hilbench_v1_run_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1100,7 +1416,7 @@ func (x *Occupancy) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Occupancy.ProtoReflect.Descriptor instead.
 func (*Occupancy) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{8}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Occupancy) GetStep() string {
@@ -1146,7 +1462,7 @@ type Hold struct {
 
 func (x *Hold) Reset() {
 	*x = Hold{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[9]
+	mi := &file_hilbench_v1_run_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1158,7 +1474,7 @@ func (x *Hold) String() string {
 func (*Hold) ProtoMessage() {}
 
 func (x *Hold) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[9]
+	mi := &file_hilbench_v1_run_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1171,7 +1487,7 @@ func (x *Hold) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Hold.ProtoReflect.Descriptor instead.
 func (*Hold) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{9}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Hold) GetRow() uint32 {
@@ -1223,7 +1539,7 @@ type Series struct {
 
 func (x *Series) Reset() {
 	*x = Series{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[10]
+	mi := &file_hilbench_v1_run_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1235,7 +1551,7 @@ func (x *Series) String() string {
 func (*Series) ProtoMessage() {}
 
 func (x *Series) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[10]
+	mi := &file_hilbench_v1_run_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1248,7 +1564,7 @@ func (x *Series) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Series.ProtoReflect.Descriptor instead.
 func (*Series) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{10}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Series) GetId() uint32 {
@@ -1317,7 +1633,7 @@ type Batch struct {
 
 func (x *Batch) Reset() {
 	*x = Batch{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[11]
+	mi := &file_hilbench_v1_run_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1329,7 +1645,7 @@ func (x *Batch) String() string {
 func (*Batch) ProtoMessage() {}
 
 func (x *Batch) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[11]
+	mi := &file_hilbench_v1_run_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1342,7 +1658,7 @@ func (x *Batch) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Batch.ProtoReflect.Descriptor instead.
 func (*Batch) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{11}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Batch) GetFirstSequence() uint64 {
@@ -1396,7 +1712,7 @@ type Column struct {
 
 func (x *Column) Reset() {
 	*x = Column{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[12]
+	mi := &file_hilbench_v1_run_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1408,7 +1724,7 @@ func (x *Column) String() string {
 func (*Column) ProtoMessage() {}
 
 func (x *Column) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[12]
+	mi := &file_hilbench_v1_run_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1421,7 +1737,7 @@ func (x *Column) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Column.ProtoReflect.Descriptor instead.
 func (*Column) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{12}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Column) GetSeries() uint32 {
@@ -1470,7 +1786,7 @@ type Tally struct {
 
 func (x *Tally) Reset() {
 	*x = Tally{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[13]
+	mi := &file_hilbench_v1_run_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1482,7 +1798,7 @@ func (x *Tally) String() string {
 func (*Tally) ProtoMessage() {}
 
 func (x *Tally) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[13]
+	mi := &file_hilbench_v1_run_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1495,7 +1811,7 @@ func (x *Tally) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Tally.ProtoReflect.Descriptor instead.
 func (*Tally) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{13}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *Tally) GetSeries() uint32 {
@@ -1550,7 +1866,7 @@ type Warning struct {
 
 func (x *Warning) Reset() {
 	*x = Warning{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[14]
+	mi := &file_hilbench_v1_run_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1562,7 +1878,7 @@ func (x *Warning) String() string {
 func (*Warning) ProtoMessage() {}
 
 func (x *Warning) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[14]
+	mi := &file_hilbench_v1_run_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1575,7 +1891,7 @@ func (x *Warning) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Warning.ProtoReflect.Descriptor instead.
 func (*Warning) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{14}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *Warning) GetStep() string {
@@ -1629,7 +1945,7 @@ type RoundSetup struct {
 
 func (x *RoundSetup) Reset() {
 	*x = RoundSetup{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[15]
+	mi := &file_hilbench_v1_run_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1641,7 +1957,7 @@ func (x *RoundSetup) String() string {
 func (*RoundSetup) ProtoMessage() {}
 
 func (x *RoundSetup) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[15]
+	mi := &file_hilbench_v1_run_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1654,7 +1970,7 @@ func (x *RoundSetup) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RoundSetup.ProtoReflect.Descriptor instead.
 func (*RoundSetup) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{15}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *RoundSetup) GetStep() string {
@@ -1714,7 +2030,7 @@ type RoleSetup struct {
 
 func (x *RoleSetup) Reset() {
 	*x = RoleSetup{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[16]
+	mi := &file_hilbench_v1_run_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1726,7 +2042,7 @@ func (x *RoleSetup) String() string {
 func (*RoleSetup) ProtoMessage() {}
 
 func (x *RoleSetup) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[16]
+	mi := &file_hilbench_v1_run_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1739,7 +2055,7 @@ func (x *RoleSetup) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RoleSetup.ProtoReflect.Descriptor instead.
 func (*RoleSetup) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{16}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *RoleSetup) GetNode() string {
@@ -1800,7 +2116,7 @@ type Figure struct {
 
 func (x *Figure) Reset() {
 	*x = Figure{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[17]
+	mi := &file_hilbench_v1_run_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1812,7 +2128,7 @@ func (x *Figure) String() string {
 func (*Figure) ProtoMessage() {}
 
 func (x *Figure) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[17]
+	mi := &file_hilbench_v1_run_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1825,7 +2141,7 @@ func (x *Figure) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Figure.ProtoReflect.Descriptor instead.
 func (*Figure) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{17}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *Figure) GetStep() string {
@@ -1913,7 +2229,7 @@ type Trace struct {
 
 func (x *Trace) Reset() {
 	*x = Trace{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[18]
+	mi := &file_hilbench_v1_run_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1925,7 +2241,7 @@ func (x *Trace) String() string {
 func (*Trace) ProtoMessage() {}
 
 func (x *Trace) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[18]
+	mi := &file_hilbench_v1_run_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1938,7 +2254,7 @@ func (x *Trace) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Trace.ProtoReflect.Descriptor instead.
 func (*Trace) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{18}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *Trace) GetId() uint32 {
@@ -1989,7 +2305,7 @@ type Signal struct {
 
 func (x *Signal) Reset() {
 	*x = Signal{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[19]
+	mi := &file_hilbench_v1_run_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2001,7 +2317,7 @@ func (x *Signal) String() string {
 func (*Signal) ProtoMessage() {}
 
 func (x *Signal) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[19]
+	mi := &file_hilbench_v1_run_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2014,7 +2330,7 @@ func (x *Signal) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Signal.ProtoReflect.Descriptor instead.
 func (*Signal) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{19}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *Signal) GetName() string {
@@ -2052,7 +2368,7 @@ type TraceBatch struct {
 
 func (x *TraceBatch) Reset() {
 	*x = TraceBatch{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[20]
+	mi := &file_hilbench_v1_run_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2064,7 +2380,7 @@ func (x *TraceBatch) String() string {
 func (*TraceBatch) ProtoMessage() {}
 
 func (x *TraceBatch) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[20]
+	mi := &file_hilbench_v1_run_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2077,7 +2393,7 @@ func (x *TraceBatch) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TraceBatch.ProtoReflect.Descriptor instead.
 func (*TraceBatch) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{20}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *TraceBatch) GetTrace() uint32 {
@@ -2119,7 +2435,7 @@ type Buckets struct {
 
 func (x *Buckets) Reset() {
 	*x = Buckets{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[21]
+	mi := &file_hilbench_v1_run_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2131,7 +2447,7 @@ func (x *Buckets) String() string {
 func (*Buckets) ProtoMessage() {}
 
 func (x *Buckets) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[21]
+	mi := &file_hilbench_v1_run_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2144,7 +2460,7 @@ func (x *Buckets) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Buckets.ProtoReflect.Descriptor instead.
 func (*Buckets) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{21}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *Buckets) GetSeries() uint32 {
@@ -2209,7 +2525,7 @@ type End struct {
 
 func (x *End) Reset() {
 	*x = End{}
-	mi := &file_hilbench_v1_run_proto_msgTypes[22]
+	mi := &file_hilbench_v1_run_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2221,7 +2537,7 @@ func (x *End) String() string {
 func (*End) ProtoMessage() {}
 
 func (x *End) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_run_proto_msgTypes[22]
+	mi := &file_hilbench_v1_run_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2234,7 +2550,7 @@ func (x *End) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use End.ProtoReflect.Descriptor instead.
 func (*End) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{22}
+	return file_hilbench_v1_run_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *End) GetEnding() Ending {
@@ -2262,7 +2578,7 @@ var File_hilbench_v1_run_proto protoreflect.FileDescriptor
 
 const file_hilbench_v1_run_proto_rawDesc = "" +
 	"\n" +
-	"\x15hilbench/v1/run.proto\x12\vhilbench.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16hilbench/v1/host.proto\x1a\x16hilbench/v1/nics.proto\"\xb6\x03\n" +
+	"\x15hilbench/v1/run.proto\x12\vhilbench.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16hilbench/v1/host.proto\x1a\x16hilbench/v1/nics.proto\x1a\x1ahilbench/v1/protocol.proto\"\xb6\x03\n" +
 	"\bManifest\x12\x16\n" +
 	"\x06format\x18\x01 \x01(\rR\x06format\x12\x18\n" +
 	"\aversion\x18\x02 \x01(\tR\aversion\x12\x14\n" +
@@ -2305,7 +2621,7 @@ const file_hilbench_v1_run_proto_rawDesc = "" +
 	"\x06figure\x18\x03 \x01(\tR\x06figure\x12\x14\n" +
 	"\x05bound\x18\x04 \x01(\x01R\x05bound\x12%\n" +
 	"\x04unit\x18\x05 \x01(\x0e2\x11.hilbench.v1.UnitR\x04unit\x12\x19\n" +
-	"\bat_least\x18\x06 \x01(\bR\aatLeast\"\xd1\x04\n" +
+	"\bat_least\x18\x06 \x01(\bR\aatLeast\"\x93\x05\n" +
 	"\x05Entry\x12-\n" +
 	"\x06series\x18\x01 \x01(\v2\x13.hilbench.v1.SeriesH\x00R\x06series\x12*\n" +
 	"\x05batch\x18\x02 \x01(\v2\x12.hilbench.v1.BatchH\x00R\x05batch\x12*\n" +
@@ -2320,8 +2636,29 @@ const file_hilbench_v1_run_proto_rawDesc = "" +
 	"\x03end\x18\n" +
 	" \x01(\v2\x10.hilbench.v1.EndH\x00R\x03end\x12.\n" +
 	"\anic_use\x18\x0f \x01(\v2\x13.hilbench.v1.NicUseH\x00R\x06nicUse\x126\n" +
-	"\toccupancy\x182 \x01(\v2\x16.hilbench.v1.OccupancyH\x00R\toccupancyB\a\n" +
-	"\x05entry\"\x88\x01\n" +
+	"\toccupancy\x182 \x01(\v2\x16.hilbench.v1.OccupancyH\x00R\toccupancy\x12@\n" +
+	"\rslot_timeline\x18< \x01(\v2\x19.hilbench.v1.SlotTimelineH\x00R\fslotTimelineB\a\n" +
+	"\x05entry\"\xce\x01\n" +
+	"\fSlotTimeline\x12\x12\n" +
+	"\x04step\x18\x01 \x01(\tR\x04step\x12*\n" +
+	"\x06labels\x18\x02 \x03(\v2\x12.hilbench.v1.LabelR\x06labels\x12\x14\n" +
+	"\x05title\x18\x03 \x01(\tR\x05title\x12\x12\n" +
+	"\x04rows\x18\x04 \x03(\tR\x04rows\x12'\n" +
+	"\x05slots\x18\x05 \x03(\v2\x11.hilbench.v1.SlotR\x05slots\x12+\n" +
+	"\x05marks\x18\x06 \x03(\v2\x15.hilbench.v1.SlotMarkR\x05marks\"\xc9\x01\n" +
+	"\x04Slot\x12\x10\n" +
+	"\x03row\x18\x01 \x01(\rR\x03row\x12\x16\n" +
+	"\x06number\x18\x02 \x01(\x04R\x06number\x12\x17\n" +
+	"\afrom_ns\x18\x03 \x01(\x12R\x06fromNs\x12\x1b\n" +
+	"\tlength_ns\x18\x04 \x01(\x03R\blengthNs\x12&\n" +
+	"\x03use\x18\x05 \x01(\x0e2\x14.hilbench.v1.SlotUseR\x03use\x12'\n" +
+	"\redge_error_ns\x18\x06 \x01(\x12H\x00R\vedgeErrorNs\x88\x01\x01B\x10\n" +
+	"\x0e_edge_error_ns\"p\n" +
+	"\bSlotMark\x12\x10\n" +
+	"\x03row\x18\x01 \x01(\rR\x03row\x12\x13\n" +
+	"\x05at_ns\x18\x02 \x01(\x12R\x04atNs\x12)\n" +
+	"\x04kind\x18\x03 \x01(\x0e2\x15.hilbench.v1.MarkKindR\x04kind\x12\x12\n" +
+	"\x04text\x18\x04 \x01(\tR\x04text\"\x88\x01\n" +
 	"\tOccupancy\x12\x12\n" +
 	"\x04step\x18\x01 \x01(\tR\x04step\x12*\n" +
 	"\x06labels\x18\x02 \x03(\v2\x12.hilbench.v1.LabelR\x06labels\x12\x12\n" +
@@ -2437,7 +2774,13 @@ const file_hilbench_v1_run_proto_rawDesc = "" +
 	"UNIT_RATIO\x10\x02\x12\x13\n" +
 	"\x0fUNIT_PER_SECOND\x10\x03\x12\x18\n" +
 	"\x14UNIT_BITS_PER_SECOND\x10\x04\x12\f\n" +
-	"\bUNIT_PPM\x10\x05*\xfc\x01\n" +
+	"\bUNIT_PPM\x10\x05*\x85\x01\n" +
+	"\bMarkKind\x12\x19\n" +
+	"\x15MARK_KIND_UNSPECIFIED\x10\x00\x12\x13\n" +
+	"\x0fMARK_KIND_FAULT\x10\x01\x12\x13\n" +
+	"\x0fMARK_KIND_ALARM\x10\x02\x12\x17\n" +
+	"\x13MARK_KIND_RECOVERED\x10\x03\x12\x1b\n" +
+	"\x17MARK_KIND_DEADLINE_MISS\x10\x04*\xfc\x01\n" +
 	"\n" +
 	"SampleFlag\x12\x1b\n" +
 	"\x17SAMPLE_FLAG_UNSPECIFIED\x10\x00\x12\x14\n" +
@@ -2471,87 +2814,98 @@ func file_hilbench_v1_run_proto_rawDescGZIP() []byte {
 	return file_hilbench_v1_run_proto_rawDescData
 }
 
-var file_hilbench_v1_run_proto_enumTypes = make([]protoimpl.EnumInfo, 4)
-var file_hilbench_v1_run_proto_msgTypes = make([]protoimpl.MessageInfo, 23)
+var file_hilbench_v1_run_proto_enumTypes = make([]protoimpl.EnumInfo, 5)
+var file_hilbench_v1_run_proto_msgTypes = make([]protoimpl.MessageInfo, 26)
 var file_hilbench_v1_run_proto_goTypes = []any{
 	(Unit)(0),                     // 0: hilbench.v1.Unit
-	(SampleFlag)(0),               // 1: hilbench.v1.SampleFlag
-	(Effect)(0),                   // 2: hilbench.v1.Effect
-	(Ending)(0),                   // 3: hilbench.v1.Ending
-	(*Manifest)(nil),              // 4: hilbench.v1.Manifest
-	(*Label)(nil),                 // 5: hilbench.v1.Label
-	(*Device)(nil),                // 6: hilbench.v1.Device
-	(*Step)(nil),                  // 7: hilbench.v1.Step
-	(*Published)(nil),             // 8: hilbench.v1.Published
-	(*Case)(nil),                  // 9: hilbench.v1.Case
-	(*Limit)(nil),                 // 10: hilbench.v1.Limit
-	(*Entry)(nil),                 // 11: hilbench.v1.Entry
-	(*Occupancy)(nil),             // 12: hilbench.v1.Occupancy
-	(*Hold)(nil),                  // 13: hilbench.v1.Hold
-	(*Series)(nil),                // 14: hilbench.v1.Series
-	(*Batch)(nil),                 // 15: hilbench.v1.Batch
-	(*Column)(nil),                // 16: hilbench.v1.Column
-	(*Tally)(nil),                 // 17: hilbench.v1.Tally
-	(*Warning)(nil),               // 18: hilbench.v1.Warning
-	(*RoundSetup)(nil),            // 19: hilbench.v1.RoundSetup
-	(*RoleSetup)(nil),             // 20: hilbench.v1.RoleSetup
-	(*Figure)(nil),                // 21: hilbench.v1.Figure
-	(*Trace)(nil),                 // 22: hilbench.v1.Trace
-	(*Signal)(nil),                // 23: hilbench.v1.Signal
-	(*TraceBatch)(nil),            // 24: hilbench.v1.TraceBatch
-	(*Buckets)(nil),               // 25: hilbench.v1.Buckets
-	(*End)(nil),                   // 26: hilbench.v1.End
-	(*timestamppb.Timestamp)(nil), // 27: google.protobuf.Timestamp
-	(*NodeInfo)(nil),              // 28: hilbench.v1.NodeInfo
-	(*NicUse)(nil),                // 29: hilbench.v1.NicUse
-	(*Scheduling)(nil),            // 30: hilbench.v1.Scheduling
+	(MarkKind)(0),                 // 1: hilbench.v1.MarkKind
+	(SampleFlag)(0),               // 2: hilbench.v1.SampleFlag
+	(Effect)(0),                   // 3: hilbench.v1.Effect
+	(Ending)(0),                   // 4: hilbench.v1.Ending
+	(*Manifest)(nil),              // 5: hilbench.v1.Manifest
+	(*Label)(nil),                 // 6: hilbench.v1.Label
+	(*Device)(nil),                // 7: hilbench.v1.Device
+	(*Step)(nil),                  // 8: hilbench.v1.Step
+	(*Published)(nil),             // 9: hilbench.v1.Published
+	(*Case)(nil),                  // 10: hilbench.v1.Case
+	(*Limit)(nil),                 // 11: hilbench.v1.Limit
+	(*Entry)(nil),                 // 12: hilbench.v1.Entry
+	(*SlotTimeline)(nil),          // 13: hilbench.v1.SlotTimeline
+	(*Slot)(nil),                  // 14: hilbench.v1.Slot
+	(*SlotMark)(nil),              // 15: hilbench.v1.SlotMark
+	(*Occupancy)(nil),             // 16: hilbench.v1.Occupancy
+	(*Hold)(nil),                  // 17: hilbench.v1.Hold
+	(*Series)(nil),                // 18: hilbench.v1.Series
+	(*Batch)(nil),                 // 19: hilbench.v1.Batch
+	(*Column)(nil),                // 20: hilbench.v1.Column
+	(*Tally)(nil),                 // 21: hilbench.v1.Tally
+	(*Warning)(nil),               // 22: hilbench.v1.Warning
+	(*RoundSetup)(nil),            // 23: hilbench.v1.RoundSetup
+	(*RoleSetup)(nil),             // 24: hilbench.v1.RoleSetup
+	(*Figure)(nil),                // 25: hilbench.v1.Figure
+	(*Trace)(nil),                 // 26: hilbench.v1.Trace
+	(*Signal)(nil),                // 27: hilbench.v1.Signal
+	(*TraceBatch)(nil),            // 28: hilbench.v1.TraceBatch
+	(*Buckets)(nil),               // 29: hilbench.v1.Buckets
+	(*End)(nil),                   // 30: hilbench.v1.End
+	(*timestamppb.Timestamp)(nil), // 31: google.protobuf.Timestamp
+	(*NodeInfo)(nil),              // 32: hilbench.v1.NodeInfo
+	(*NicUse)(nil),                // 33: hilbench.v1.NicUse
+	(SlotUse)(0),                  // 34: hilbench.v1.SlotUse
+	(*Scheduling)(nil),            // 35: hilbench.v1.Scheduling
 }
 var file_hilbench_v1_run_proto_depIdxs = []int32{
-	27, // 0: hilbench.v1.Manifest.started:type_name -> google.protobuf.Timestamp
-	5,  // 1: hilbench.v1.Manifest.labels:type_name -> hilbench.v1.Label
-	7,  // 2: hilbench.v1.Manifest.steps:type_name -> hilbench.v1.Step
-	28, // 3: hilbench.v1.Manifest.nodes:type_name -> hilbench.v1.NodeInfo
-	6,  // 4: hilbench.v1.Manifest.devices:type_name -> hilbench.v1.Device
-	10, // 5: hilbench.v1.Step.limits:type_name -> hilbench.v1.Limit
-	9,  // 6: hilbench.v1.Step.cases:type_name -> hilbench.v1.Case
-	8,  // 7: hilbench.v1.Step.published:type_name -> hilbench.v1.Published
-	10, // 8: hilbench.v1.Published.subject:type_name -> hilbench.v1.Limit
-	5,  // 9: hilbench.v1.Published.labels:type_name -> hilbench.v1.Label
-	5,  // 10: hilbench.v1.Case.labels:type_name -> hilbench.v1.Label
-	5,  // 11: hilbench.v1.Case.settings:type_name -> hilbench.v1.Label
+	31, // 0: hilbench.v1.Manifest.started:type_name -> google.protobuf.Timestamp
+	6,  // 1: hilbench.v1.Manifest.labels:type_name -> hilbench.v1.Label
+	8,  // 2: hilbench.v1.Manifest.steps:type_name -> hilbench.v1.Step
+	32, // 3: hilbench.v1.Manifest.nodes:type_name -> hilbench.v1.NodeInfo
+	7,  // 4: hilbench.v1.Manifest.devices:type_name -> hilbench.v1.Device
+	11, // 5: hilbench.v1.Step.limits:type_name -> hilbench.v1.Limit
+	10, // 6: hilbench.v1.Step.cases:type_name -> hilbench.v1.Case
+	9,  // 7: hilbench.v1.Step.published:type_name -> hilbench.v1.Published
+	11, // 8: hilbench.v1.Published.subject:type_name -> hilbench.v1.Limit
+	6,  // 9: hilbench.v1.Published.labels:type_name -> hilbench.v1.Label
+	6,  // 10: hilbench.v1.Case.labels:type_name -> hilbench.v1.Label
+	6,  // 11: hilbench.v1.Case.settings:type_name -> hilbench.v1.Label
 	0,  // 12: hilbench.v1.Limit.unit:type_name -> hilbench.v1.Unit
-	14, // 13: hilbench.v1.Entry.series:type_name -> hilbench.v1.Series
-	15, // 14: hilbench.v1.Entry.batch:type_name -> hilbench.v1.Batch
-	17, // 15: hilbench.v1.Entry.tally:type_name -> hilbench.v1.Tally
-	18, // 16: hilbench.v1.Entry.warning:type_name -> hilbench.v1.Warning
-	19, // 17: hilbench.v1.Entry.round:type_name -> hilbench.v1.RoundSetup
-	21, // 18: hilbench.v1.Entry.figure:type_name -> hilbench.v1.Figure
-	22, // 19: hilbench.v1.Entry.trace:type_name -> hilbench.v1.Trace
-	24, // 20: hilbench.v1.Entry.trace_batch:type_name -> hilbench.v1.TraceBatch
-	25, // 21: hilbench.v1.Entry.buckets:type_name -> hilbench.v1.Buckets
-	26, // 22: hilbench.v1.Entry.end:type_name -> hilbench.v1.End
-	29, // 23: hilbench.v1.Entry.nic_use:type_name -> hilbench.v1.NicUse
-	12, // 24: hilbench.v1.Entry.occupancy:type_name -> hilbench.v1.Occupancy
-	5,  // 25: hilbench.v1.Occupancy.labels:type_name -> hilbench.v1.Label
-	13, // 26: hilbench.v1.Occupancy.holds:type_name -> hilbench.v1.Hold
-	5,  // 27: hilbench.v1.Series.labels:type_name -> hilbench.v1.Label
-	16, // 28: hilbench.v1.Batch.columns:type_name -> hilbench.v1.Column
-	2,  // 29: hilbench.v1.Warning.effect:type_name -> hilbench.v1.Effect
-	5,  // 30: hilbench.v1.Warning.labels:type_name -> hilbench.v1.Label
-	5,  // 31: hilbench.v1.RoundSetup.labels:type_name -> hilbench.v1.Label
-	20, // 32: hilbench.v1.RoundSetup.roles:type_name -> hilbench.v1.RoleSetup
-	30, // 33: hilbench.v1.RoleSetup.scheduling:type_name -> hilbench.v1.Scheduling
-	5,  // 34: hilbench.v1.RoleSetup.details:type_name -> hilbench.v1.Label
-	5,  // 35: hilbench.v1.Figure.labels:type_name -> hilbench.v1.Label
-	0,  // 36: hilbench.v1.Figure.unit:type_name -> hilbench.v1.Unit
-	5,  // 37: hilbench.v1.Trace.labels:type_name -> hilbench.v1.Label
-	23, // 38: hilbench.v1.Trace.signals:type_name -> hilbench.v1.Signal
-	3,  // 39: hilbench.v1.End.ending:type_name -> hilbench.v1.Ending
-	40, // [40:40] is the sub-list for method output_type
-	40, // [40:40] is the sub-list for method input_type
-	40, // [40:40] is the sub-list for extension type_name
-	40, // [40:40] is the sub-list for extension extendee
-	0,  // [0:40] is the sub-list for field type_name
+	18, // 13: hilbench.v1.Entry.series:type_name -> hilbench.v1.Series
+	19, // 14: hilbench.v1.Entry.batch:type_name -> hilbench.v1.Batch
+	21, // 15: hilbench.v1.Entry.tally:type_name -> hilbench.v1.Tally
+	22, // 16: hilbench.v1.Entry.warning:type_name -> hilbench.v1.Warning
+	23, // 17: hilbench.v1.Entry.round:type_name -> hilbench.v1.RoundSetup
+	25, // 18: hilbench.v1.Entry.figure:type_name -> hilbench.v1.Figure
+	26, // 19: hilbench.v1.Entry.trace:type_name -> hilbench.v1.Trace
+	28, // 20: hilbench.v1.Entry.trace_batch:type_name -> hilbench.v1.TraceBatch
+	29, // 21: hilbench.v1.Entry.buckets:type_name -> hilbench.v1.Buckets
+	30, // 22: hilbench.v1.Entry.end:type_name -> hilbench.v1.End
+	33, // 23: hilbench.v1.Entry.nic_use:type_name -> hilbench.v1.NicUse
+	16, // 24: hilbench.v1.Entry.occupancy:type_name -> hilbench.v1.Occupancy
+	13, // 25: hilbench.v1.Entry.slot_timeline:type_name -> hilbench.v1.SlotTimeline
+	6,  // 26: hilbench.v1.SlotTimeline.labels:type_name -> hilbench.v1.Label
+	14, // 27: hilbench.v1.SlotTimeline.slots:type_name -> hilbench.v1.Slot
+	15, // 28: hilbench.v1.SlotTimeline.marks:type_name -> hilbench.v1.SlotMark
+	34, // 29: hilbench.v1.Slot.use:type_name -> hilbench.v1.SlotUse
+	1,  // 30: hilbench.v1.SlotMark.kind:type_name -> hilbench.v1.MarkKind
+	6,  // 31: hilbench.v1.Occupancy.labels:type_name -> hilbench.v1.Label
+	17, // 32: hilbench.v1.Occupancy.holds:type_name -> hilbench.v1.Hold
+	6,  // 33: hilbench.v1.Series.labels:type_name -> hilbench.v1.Label
+	20, // 34: hilbench.v1.Batch.columns:type_name -> hilbench.v1.Column
+	3,  // 35: hilbench.v1.Warning.effect:type_name -> hilbench.v1.Effect
+	6,  // 36: hilbench.v1.Warning.labels:type_name -> hilbench.v1.Label
+	6,  // 37: hilbench.v1.RoundSetup.labels:type_name -> hilbench.v1.Label
+	24, // 38: hilbench.v1.RoundSetup.roles:type_name -> hilbench.v1.RoleSetup
+	35, // 39: hilbench.v1.RoleSetup.scheduling:type_name -> hilbench.v1.Scheduling
+	6,  // 40: hilbench.v1.RoleSetup.details:type_name -> hilbench.v1.Label
+	6,  // 41: hilbench.v1.Figure.labels:type_name -> hilbench.v1.Label
+	0,  // 42: hilbench.v1.Figure.unit:type_name -> hilbench.v1.Unit
+	6,  // 43: hilbench.v1.Trace.labels:type_name -> hilbench.v1.Label
+	27, // 44: hilbench.v1.Trace.signals:type_name -> hilbench.v1.Signal
+	4,  // 45: hilbench.v1.End.ending:type_name -> hilbench.v1.Ending
+	46, // [46:46] is the sub-list for method output_type
+	46, // [46:46] is the sub-list for method input_type
+	46, // [46:46] is the sub-list for extension type_name
+	46, // [46:46] is the sub-list for extension extendee
+	0,  // [0:46] is the sub-list for field type_name
 }
 
 func init() { file_hilbench_v1_run_proto_init() }
@@ -2561,6 +2915,7 @@ func file_hilbench_v1_run_proto_init() {
 	}
 	file_hilbench_v1_host_proto_init()
 	file_hilbench_v1_nics_proto_init()
+	file_hilbench_v1_protocol_proto_init()
 	file_hilbench_v1_run_proto_msgTypes[7].OneofWrappers = []any{
 		(*Entry_Series)(nil),
 		(*Entry_Batch)(nil),
@@ -2574,17 +2929,19 @@ func file_hilbench_v1_run_proto_init() {
 		(*Entry_End)(nil),
 		(*Entry_NicUse)(nil),
 		(*Entry_Occupancy)(nil),
+		(*Entry_SlotTimeline)(nil),
 	}
-	file_hilbench_v1_run_proto_msgTypes[13].OneofWrappers = []any{}
-	file_hilbench_v1_run_proto_msgTypes[17].OneofWrappers = []any{}
-	file_hilbench_v1_run_proto_msgTypes[21].OneofWrappers = []any{}
+	file_hilbench_v1_run_proto_msgTypes[9].OneofWrappers = []any{}
+	file_hilbench_v1_run_proto_msgTypes[16].OneofWrappers = []any{}
+	file_hilbench_v1_run_proto_msgTypes[20].OneofWrappers = []any{}
+	file_hilbench_v1_run_proto_msgTypes[24].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_hilbench_v1_run_proto_rawDesc), len(file_hilbench_v1_run_proto_rawDesc)),
-			NumEnums:      4,
-			NumMessages:   23,
+			NumEnums:      5,
+			NumMessages:   26,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -147,8 +147,12 @@ type Task struct {
 	ExpectedRecords uint64   `protobuf:"varint,7,opt,name=expected_records,json=expectedRecords,proto3" json:"expected_records,omitempty"`
 	Markers         *Markers `protobuf:"bytes,10,opt,name=markers,proto3" json:"markers,omitempty"`
 	// A further link to the same peers, on another path. It needs link.
-	SecondLink    *Link       `protobuf:"bytes,40,opt,name=second_link,json=secondLink,proto3" json:"second_link,omitempty"`
-	Clocks        *ClockWatch `protobuf:"bytes,15,opt,name=clocks,proto3" json:"clocks,omitempty"`
+	SecondLink *Link       `protobuf:"bytes,40,opt,name=second_link,json=secondLink,proto3" json:"second_link,omitempty"`
+	Clocks     *ClockWatch `protobuf:"bytes,15,opt,name=clocks,proto3" json:"clocks,omitempty"`
+	// Absent where the role has the link to itself.
+	Carrier *Carrier `protobuf:"bytes,60,opt,name=carrier,proto3" json:"carrier,omitempty"`
+	// They befall the carrier's role where there is one, and otherwise the task's own.
+	Faults        []*Fault `protobuf:"bytes,61,rep,name=faults,proto3" json:"faults,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -253,6 +257,92 @@ func (x *Task) GetClocks() *ClockWatch {
 	return nil
 }
 
+func (x *Task) GetCarrier() *Carrier {
+	if x != nil {
+		return x.Carrier
+	}
+	return nil
+}
+
+func (x *Task) GetFaults() []*Fault {
+	if x != nil {
+		return x.Faults
+	}
+	return nil
+}
+
+// Carrier puts a protocol between a task's role and its link.
+type Carrier struct {
+	state    protoimpl.MessageState `protogen:"open.v1"`
+	Protocol *Role                  `protobuf:"bytes,1,opt,name=protocol,proto3" json:"protocol,omitempty"`
+	// The protocol's address of each of the task's peers.
+	Stations []uint32 `protobuf:"varint,2,rep,packed,name=stations,proto3" json:"stations,omitempty"`
+	// How long the protocol goes on after the role has finished, to send what it holds.
+	DrainNs int64 `protobuf:"varint,3,opt,name=drain_ns,json=drainNs,proto3" json:"drain_ns,omitempty"`
+	// How many of the task's inputs are the role's. The rest are the protocol's.
+	RoleInputs    uint32 `protobuf:"varint,4,opt,name=role_inputs,json=roleInputs,proto3" json:"role_inputs,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Carrier) Reset() {
+	*x = Carrier{}
+	mi := &file_hilbench_v1_task_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Carrier) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Carrier) ProtoMessage() {}
+
+func (x *Carrier) ProtoReflect() protoreflect.Message {
+	mi := &file_hilbench_v1_task_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Carrier.ProtoReflect.Descriptor instead.
+func (*Carrier) Descriptor() ([]byte, []int) {
+	return file_hilbench_v1_task_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *Carrier) GetProtocol() *Role {
+	if x != nil {
+		return x.Protocol
+	}
+	return nil
+}
+
+func (x *Carrier) GetStations() []uint32 {
+	if x != nil {
+		return x.Stations
+	}
+	return nil
+}
+
+func (x *Carrier) GetDrainNs() int64 {
+	if x != nil {
+		return x.DrainNs
+	}
+	return 0
+}
+
+func (x *Carrier) GetRoleInputs() uint32 {
+	if x != nil {
+		return x.RoleInputs
+	}
+	return 0
+}
+
 // Role is what a node does in a round.
 type Role struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -284,7 +374,7 @@ type Role struct {
 
 func (x *Role) Reset() {
 	*x = Role{}
-	mi := &file_hilbench_v1_task_proto_msgTypes[1]
+	mi := &file_hilbench_v1_task_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -296,7 +386,7 @@ func (x *Role) String() string {
 func (*Role) ProtoMessage() {}
 
 func (x *Role) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_task_proto_msgTypes[1]
+	mi := &file_hilbench_v1_task_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -309,7 +399,7 @@ func (x *Role) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Role.ProtoReflect.Descriptor instead.
 func (*Role) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_task_proto_rawDescGZIP(), []int{1}
+	return file_hilbench_v1_task_proto_rawDescGZIP(), []int{2}
 }
 
 func (x *Role) GetRole() isRole_Role {
@@ -628,14 +718,22 @@ type Link struct {
 	// The least priority of its frames, from 0 to 7, on CAN and in the simulator. The highest goes first.
 	Priority uint32 `protobuf:"varint,50,opt,name=priority,proto3" json:"priority,omitempty"`
 	// The task's address on CAN, from 0 to 15.
-	Station       uint32 `protobuf:"varint,51,opt,name=station,proto3" json:"station,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Station uint32 `protobuf:"varint,51,opt,name=station,proto3" json:"station,omitempty"`
+	// The EtherTypes that a raw Ethernet link sends and receives, in the place of the bench's own.
+	EtherTypes []uint32 `protobuf:"varint,60,rep,packed,name=ether_types,json=etherTypes,proto3" json:"ether_types,omitempty"`
+	// It also receives the frames of every other EtherType, whomever they are for.
+	HearsAll bool `protobuf:"varint,61,opt,name=hears_all,json=hearsAll,proto3" json:"hears_all,omitempty"`
+	// The multicast address of its frames to everyone; empty for the broadcast address.
+	Group []byte `protobuf:"bytes,62,opt,name=group,proto3" json:"group,omitempty"`
+	// On CAN, the role chooses each frame's identifier, and receives every frame.
+	OwnIdentifiers bool `protobuf:"varint,63,opt,name=own_identifiers,json=ownIdentifiers,proto3" json:"own_identifiers,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
 }
 
 func (x *Link) Reset() {
 	*x = Link{}
-	mi := &file_hilbench_v1_task_proto_msgTypes[2]
+	mi := &file_hilbench_v1_task_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -647,7 +745,7 @@ func (x *Link) String() string {
 func (*Link) ProtoMessage() {}
 
 func (x *Link) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_task_proto_msgTypes[2]
+	mi := &file_hilbench_v1_task_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -660,7 +758,7 @@ func (x *Link) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Link.ProtoReflect.Descriptor instead.
 func (*Link) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_task_proto_rawDescGZIP(), []int{2}
+	return file_hilbench_v1_task_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *Link) GetKind() LinkKind {
@@ -733,6 +831,34 @@ func (x *Link) GetStation() uint32 {
 	return 0
 }
 
+func (x *Link) GetEtherTypes() []uint32 {
+	if x != nil {
+		return x.EtherTypes
+	}
+	return nil
+}
+
+func (x *Link) GetHearsAll() bool {
+	if x != nil {
+		return x.HearsAll
+	}
+	return false
+}
+
+func (x *Link) GetGroup() []byte {
+	if x != nil {
+		return x.Group
+	}
+	return nil
+}
+
+func (x *Link) GetOwnIdentifiers() bool {
+	if x != nil {
+		return x.OwnIdentifiers
+	}
+	return false
+}
+
 // Address is where a task receives frames.
 type Address struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -749,7 +875,7 @@ type Address struct {
 
 func (x *Address) Reset() {
 	*x = Address{}
-	mi := &file_hilbench_v1_task_proto_msgTypes[3]
+	mi := &file_hilbench_v1_task_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -761,7 +887,7 @@ func (x *Address) String() string {
 func (*Address) ProtoMessage() {}
 
 func (x *Address) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_task_proto_msgTypes[3]
+	mi := &file_hilbench_v1_task_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -774,7 +900,7 @@ func (x *Address) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Address.ProtoReflect.Descriptor instead.
 func (*Address) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_task_proto_rawDescGZIP(), []int{3}
+	return file_hilbench_v1_task_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Address) GetIpPort() string {
@@ -823,7 +949,7 @@ type Pin struct {
 
 func (x *Pin) Reset() {
 	*x = Pin{}
-	mi := &file_hilbench_v1_task_proto_msgTypes[4]
+	mi := &file_hilbench_v1_task_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -835,7 +961,7 @@ func (x *Pin) String() string {
 func (*Pin) ProtoMessage() {}
 
 func (x *Pin) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_task_proto_msgTypes[4]
+	mi := &file_hilbench_v1_task_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -848,7 +974,7 @@ func (x *Pin) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Pin.ProtoReflect.Descriptor instead.
 func (*Pin) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_task_proto_rawDescGZIP(), []int{4}
+	return file_hilbench_v1_task_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Pin) GetName() string {
@@ -904,7 +1030,7 @@ type Outcome struct {
 
 func (x *Outcome) Reset() {
 	*x = Outcome{}
-	mi := &file_hilbench_v1_task_proto_msgTypes[5]
+	mi := &file_hilbench_v1_task_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -916,7 +1042,7 @@ func (x *Outcome) String() string {
 func (*Outcome) ProtoMessage() {}
 
 func (x *Outcome) ProtoReflect() protoreflect.Message {
-	mi := &file_hilbench_v1_task_proto_msgTypes[5]
+	mi := &file_hilbench_v1_task_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -929,7 +1055,7 @@ func (x *Outcome) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Outcome.ProtoReflect.Descriptor instead.
 func (*Outcome) Descriptor() ([]byte, []int) {
-	return file_hilbench_v1_task_proto_rawDescGZIP(), []int{5}
+	return file_hilbench_v1_task_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Outcome) GetError() string {
@@ -971,7 +1097,7 @@ var File_hilbench_v1_task_proto protoreflect.FileDescriptor
 
 const file_hilbench_v1_task_proto_rawDesc = "" +
 	"\n" +
-	"\x16hilbench/v1/task.proto\x12\vhilbench.v1\x1a\x19hilbench/v1/channel.proto\x1a\x18hilbench/v1/clocks.proto\x1a\x19hilbench/v1/control.proto\x1a\x16hilbench/v1/host.proto\x1a\x19hilbench/v1/latency.proto\x1a\x16hilbench/v1/load.proto\x1a\x18hilbench/v1/probes.proto\"\xb7\x03\n" +
+	"\x16hilbench/v1/task.proto\x12\vhilbench.v1\x1a\x19hilbench/v1/channel.proto\x1a\x18hilbench/v1/clocks.proto\x1a\x19hilbench/v1/control.proto\x1a\x16hilbench/v1/host.proto\x1a\x19hilbench/v1/latency.proto\x1a\x16hilbench/v1/load.proto\x1a\x18hilbench/v1/probes.proto\x1a\x1ahilbench/v1/protocol.proto\"\x93\x04\n" +
 	"\x04Task\x12%\n" +
 	"\x04role\x18\x01 \x01(\v2\x11.hilbench.v1.RoleR\x04role\x12%\n" +
 	"\x04link\x18\x02 \x01(\v2\x11.hilbench.v1.LinkR\x04link\x12(\n" +
@@ -986,7 +1112,15 @@ const file_hilbench_v1_task_proto_rawDesc = "" +
 	" \x01(\v2\x14.hilbench.v1.MarkersR\amarkers\x122\n" +
 	"\vsecond_link\x18( \x01(\v2\x11.hilbench.v1.LinkR\n" +
 	"secondLink\x12/\n" +
-	"\x06clocks\x18\x0f \x01(\v2\x17.hilbench.v1.ClockWatchR\x06clocks\"\xff\a\n" +
+	"\x06clocks\x18\x0f \x01(\v2\x17.hilbench.v1.ClockWatchR\x06clocks\x12.\n" +
+	"\acarrier\x18< \x01(\v2\x14.hilbench.v1.CarrierR\acarrier\x12*\n" +
+	"\x06faults\x18= \x03(\v2\x12.hilbench.v1.FaultR\x06faults\"\x90\x01\n" +
+	"\aCarrier\x12-\n" +
+	"\bprotocol\x18\x01 \x01(\v2\x11.hilbench.v1.RoleR\bprotocol\x12\x1a\n" +
+	"\bstations\x18\x02 \x03(\rR\bstations\x12\x19\n" +
+	"\bdrain_ns\x18\x03 \x01(\x03R\adrainNs\x12\x1f\n" +
+	"\vrole_inputs\x18\x04 \x01(\rR\n" +
+	"roleInputs\"\xff\a\n" +
 	"\x04Role\x12'\n" +
 	"\x04ping\x18\x01 \x01(\v2\x11.hilbench.v1.PingH\x00R\x04ping\x12'\n" +
 	"\x04echo\x18\x02 \x01(\v2\x11.hilbench.v1.EchoH\x00R\x04echo\x12=\n" +
@@ -1010,7 +1144,7 @@ const file_hilbench_v1_task_proto_rawDesc = "" +
 	"\robject_reader\x18) \x01(\v2\x19.hilbench.v1.ObjectReaderH\x00R\fobjectReader\x12*\n" +
 	"\x05flood\x18\x14 \x01(\v2\x12.hilbench.v1.FloodH\x00R\x05flood\x12'\n" +
 	"\x04sink\x18\x15 \x01(\v2\x11.hilbench.v1.SinkH\x00R\x04sinkB\x06\n" +
-	"\x04role\"\xab\x02\n" +
+	"\x04role\"\xa8\x03\n" +
 	"\x04Link\x12)\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x15.hilbench.v1.LinkKindR\x04kind\x12\x1c\n" +
 	"\tinterface\x18\x02 \x01(\tR\tinterface\x12\x18\n" +
@@ -1021,7 +1155,12 @@ const file_hilbench_v1_task_proto_rawDesc = "" +
 	"\x04bulk\x18\x16 \x01(\bR\x04bulk\x12\x16\n" +
 	"\x06routed\x18\x1e \x01(\bR\x06routed\x12\x1a\n" +
 	"\bpriority\x182 \x01(\rR\bpriority\x12\x18\n" +
-	"\astation\x183 \x01(\rR\astationB\x06\n" +
+	"\astation\x183 \x01(\rR\astation\x12\x1f\n" +
+	"\vether_types\x18< \x03(\rR\n" +
+	"etherTypes\x12\x1b\n" +
+	"\thears_all\x18= \x01(\bR\bhearsAll\x12\x14\n" +
+	"\x05group\x18> \x01(\fR\x05group\x12'\n" +
+	"\x0fown_identifiers\x18? \x01(\bR\x0eownIdentifiersB\x06\n" +
 	"\x04_pcp\"|\n" +
 	"\aAddress\x12\x17\n" +
 	"\aip_port\x18\x01 \x01(\tR\x06ipPort\x12\x10\n" +
@@ -1066,77 +1205,82 @@ func file_hilbench_v1_task_proto_rawDescGZIP() []byte {
 }
 
 var file_hilbench_v1_task_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_hilbench_v1_task_proto_msgTypes = make([]protoimpl.MessageInfo, 6)
+var file_hilbench_v1_task_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
 var file_hilbench_v1_task_proto_goTypes = []any{
 	(LinkKind)(0),         // 0: hilbench.v1.LinkKind
 	(Stamps)(0),           // 1: hilbench.v1.Stamps
 	(*Task)(nil),          // 2: hilbench.v1.Task
-	(*Role)(nil),          // 3: hilbench.v1.Role
-	(*Link)(nil),          // 4: hilbench.v1.Link
-	(*Address)(nil),       // 5: hilbench.v1.Address
-	(*Pin)(nil),           // 6: hilbench.v1.Pin
-	(*Outcome)(nil),       // 7: hilbench.v1.Outcome
-	(*Scheduling)(nil),    // 8: hilbench.v1.Scheduling
-	(*Markers)(nil),       // 9: hilbench.v1.Markers
-	(*ClockWatch)(nil),    // 10: hilbench.v1.ClockWatch
-	(*Ping)(nil),          // 11: hilbench.v1.Ping
-	(*Echo)(nil),          // 12: hilbench.v1.Echo
-	(*ProbeSender)(nil),   // 13: hilbench.v1.ProbeSender
-	(*ProbeReceiver)(nil), // 14: hilbench.v1.ProbeReceiver
-	(*PinEcho)(nil),       // 15: hilbench.v1.PinEcho
-	(*Ticker)(nil),        // 16: hilbench.v1.Ticker
-	(*PinCosts)(nil),      // 17: hilbench.v1.PinCosts
-	(*Monitor)(nil),       // 18: hilbench.v1.Monitor
-	(*Pulser)(nil),        // 19: hilbench.v1.Pulser
-	(*Stimulus)(nil),      // 20: hilbench.v1.Stimulus
-	(*FramePulser)(nil),   // 21: hilbench.v1.FramePulser
-	(*Plant)(nil),         // 22: hilbench.v1.Plant
-	(*Controller)(nil),    // 23: hilbench.v1.Controller
-	(*PinController)(nil), // 24: hilbench.v1.PinController
-	(*Half)(nil),          // 25: hilbench.v1.Half
-	(*ObjectWriter)(nil),  // 26: hilbench.v1.ObjectWriter
-	(*ObjectReader)(nil),  // 27: hilbench.v1.ObjectReader
-	(*Flood)(nil),         // 28: hilbench.v1.Flood
-	(*Sink)(nil),          // 29: hilbench.v1.Sink
-	(Pull)(0),             // 30: hilbench.v1.Pull
+	(*Carrier)(nil),       // 3: hilbench.v1.Carrier
+	(*Role)(nil),          // 4: hilbench.v1.Role
+	(*Link)(nil),          // 5: hilbench.v1.Link
+	(*Address)(nil),       // 6: hilbench.v1.Address
+	(*Pin)(nil),           // 7: hilbench.v1.Pin
+	(*Outcome)(nil),       // 8: hilbench.v1.Outcome
+	(*Scheduling)(nil),    // 9: hilbench.v1.Scheduling
+	(*Markers)(nil),       // 10: hilbench.v1.Markers
+	(*ClockWatch)(nil),    // 11: hilbench.v1.ClockWatch
+	(*Fault)(nil),         // 12: hilbench.v1.Fault
+	(*Ping)(nil),          // 13: hilbench.v1.Ping
+	(*Echo)(nil),          // 14: hilbench.v1.Echo
+	(*ProbeSender)(nil),   // 15: hilbench.v1.ProbeSender
+	(*ProbeReceiver)(nil), // 16: hilbench.v1.ProbeReceiver
+	(*PinEcho)(nil),       // 17: hilbench.v1.PinEcho
+	(*Ticker)(nil),        // 18: hilbench.v1.Ticker
+	(*PinCosts)(nil),      // 19: hilbench.v1.PinCosts
+	(*Monitor)(nil),       // 20: hilbench.v1.Monitor
+	(*Pulser)(nil),        // 21: hilbench.v1.Pulser
+	(*Stimulus)(nil),      // 22: hilbench.v1.Stimulus
+	(*FramePulser)(nil),   // 23: hilbench.v1.FramePulser
+	(*Plant)(nil),         // 24: hilbench.v1.Plant
+	(*Controller)(nil),    // 25: hilbench.v1.Controller
+	(*PinController)(nil), // 26: hilbench.v1.PinController
+	(*Half)(nil),          // 27: hilbench.v1.Half
+	(*ObjectWriter)(nil),  // 28: hilbench.v1.ObjectWriter
+	(*ObjectReader)(nil),  // 29: hilbench.v1.ObjectReader
+	(*Flood)(nil),         // 30: hilbench.v1.Flood
+	(*Sink)(nil),          // 31: hilbench.v1.Sink
+	(Pull)(0),             // 32: hilbench.v1.Pull
 }
 var file_hilbench_v1_task_proto_depIdxs = []int32{
-	3,  // 0: hilbench.v1.Task.role:type_name -> hilbench.v1.Role
-	4,  // 1: hilbench.v1.Task.link:type_name -> hilbench.v1.Link
-	6,  // 2: hilbench.v1.Task.inputs:type_name -> hilbench.v1.Pin
-	6,  // 3: hilbench.v1.Task.outputs:type_name -> hilbench.v1.Pin
-	8,  // 4: hilbench.v1.Task.scheduling:type_name -> hilbench.v1.Scheduling
-	9,  // 5: hilbench.v1.Task.markers:type_name -> hilbench.v1.Markers
-	4,  // 6: hilbench.v1.Task.second_link:type_name -> hilbench.v1.Link
-	10, // 7: hilbench.v1.Task.clocks:type_name -> hilbench.v1.ClockWatch
-	11, // 8: hilbench.v1.Role.ping:type_name -> hilbench.v1.Ping
-	12, // 9: hilbench.v1.Role.echo:type_name -> hilbench.v1.Echo
-	13, // 10: hilbench.v1.Role.probe_sender:type_name -> hilbench.v1.ProbeSender
-	14, // 11: hilbench.v1.Role.probe_receiver:type_name -> hilbench.v1.ProbeReceiver
-	15, // 12: hilbench.v1.Role.pin_echo:type_name -> hilbench.v1.PinEcho
-	16, // 13: hilbench.v1.Role.ticker:type_name -> hilbench.v1.Ticker
-	17, // 14: hilbench.v1.Role.pin_costs:type_name -> hilbench.v1.PinCosts
-	18, // 15: hilbench.v1.Role.monitor:type_name -> hilbench.v1.Monitor
-	19, // 16: hilbench.v1.Role.pulser:type_name -> hilbench.v1.Pulser
-	20, // 17: hilbench.v1.Role.stimulus:type_name -> hilbench.v1.Stimulus
-	21, // 18: hilbench.v1.Role.frame_pulser:type_name -> hilbench.v1.FramePulser
-	22, // 19: hilbench.v1.Role.plant:type_name -> hilbench.v1.Plant
-	23, // 20: hilbench.v1.Role.controller:type_name -> hilbench.v1.Controller
-	24, // 21: hilbench.v1.Role.pin_controller:type_name -> hilbench.v1.PinController
-	25, // 22: hilbench.v1.Role.half:type_name -> hilbench.v1.Half
-	26, // 23: hilbench.v1.Role.object_writer:type_name -> hilbench.v1.ObjectWriter
-	27, // 24: hilbench.v1.Role.object_reader:type_name -> hilbench.v1.ObjectReader
-	28, // 25: hilbench.v1.Role.flood:type_name -> hilbench.v1.Flood
-	29, // 26: hilbench.v1.Role.sink:type_name -> hilbench.v1.Sink
-	0,  // 27: hilbench.v1.Link.kind:type_name -> hilbench.v1.LinkKind
-	1,  // 28: hilbench.v1.Link.stamps:type_name -> hilbench.v1.Stamps
-	5,  // 29: hilbench.v1.Address.second:type_name -> hilbench.v1.Address
-	30, // 30: hilbench.v1.Pin.pull:type_name -> hilbench.v1.Pull
-	31, // [31:31] is the sub-list for method output_type
-	31, // [31:31] is the sub-list for method input_type
-	31, // [31:31] is the sub-list for extension type_name
-	31, // [31:31] is the sub-list for extension extendee
-	0,  // [0:31] is the sub-list for field type_name
+	4,  // 0: hilbench.v1.Task.role:type_name -> hilbench.v1.Role
+	5,  // 1: hilbench.v1.Task.link:type_name -> hilbench.v1.Link
+	7,  // 2: hilbench.v1.Task.inputs:type_name -> hilbench.v1.Pin
+	7,  // 3: hilbench.v1.Task.outputs:type_name -> hilbench.v1.Pin
+	9,  // 4: hilbench.v1.Task.scheduling:type_name -> hilbench.v1.Scheduling
+	10, // 5: hilbench.v1.Task.markers:type_name -> hilbench.v1.Markers
+	5,  // 6: hilbench.v1.Task.second_link:type_name -> hilbench.v1.Link
+	11, // 7: hilbench.v1.Task.clocks:type_name -> hilbench.v1.ClockWatch
+	3,  // 8: hilbench.v1.Task.carrier:type_name -> hilbench.v1.Carrier
+	12, // 9: hilbench.v1.Task.faults:type_name -> hilbench.v1.Fault
+	4,  // 10: hilbench.v1.Carrier.protocol:type_name -> hilbench.v1.Role
+	13, // 11: hilbench.v1.Role.ping:type_name -> hilbench.v1.Ping
+	14, // 12: hilbench.v1.Role.echo:type_name -> hilbench.v1.Echo
+	15, // 13: hilbench.v1.Role.probe_sender:type_name -> hilbench.v1.ProbeSender
+	16, // 14: hilbench.v1.Role.probe_receiver:type_name -> hilbench.v1.ProbeReceiver
+	17, // 15: hilbench.v1.Role.pin_echo:type_name -> hilbench.v1.PinEcho
+	18, // 16: hilbench.v1.Role.ticker:type_name -> hilbench.v1.Ticker
+	19, // 17: hilbench.v1.Role.pin_costs:type_name -> hilbench.v1.PinCosts
+	20, // 18: hilbench.v1.Role.monitor:type_name -> hilbench.v1.Monitor
+	21, // 19: hilbench.v1.Role.pulser:type_name -> hilbench.v1.Pulser
+	22, // 20: hilbench.v1.Role.stimulus:type_name -> hilbench.v1.Stimulus
+	23, // 21: hilbench.v1.Role.frame_pulser:type_name -> hilbench.v1.FramePulser
+	24, // 22: hilbench.v1.Role.plant:type_name -> hilbench.v1.Plant
+	25, // 23: hilbench.v1.Role.controller:type_name -> hilbench.v1.Controller
+	26, // 24: hilbench.v1.Role.pin_controller:type_name -> hilbench.v1.PinController
+	27, // 25: hilbench.v1.Role.half:type_name -> hilbench.v1.Half
+	28, // 26: hilbench.v1.Role.object_writer:type_name -> hilbench.v1.ObjectWriter
+	29, // 27: hilbench.v1.Role.object_reader:type_name -> hilbench.v1.ObjectReader
+	30, // 28: hilbench.v1.Role.flood:type_name -> hilbench.v1.Flood
+	31, // 29: hilbench.v1.Role.sink:type_name -> hilbench.v1.Sink
+	0,  // 30: hilbench.v1.Link.kind:type_name -> hilbench.v1.LinkKind
+	1,  // 31: hilbench.v1.Link.stamps:type_name -> hilbench.v1.Stamps
+	6,  // 32: hilbench.v1.Address.second:type_name -> hilbench.v1.Address
+	32, // 33: hilbench.v1.Pin.pull:type_name -> hilbench.v1.Pull
+	34, // [34:34] is the sub-list for method output_type
+	34, // [34:34] is the sub-list for method input_type
+	34, // [34:34] is the sub-list for extension type_name
+	34, // [34:34] is the sub-list for extension extendee
+	0,  // [0:34] is the sub-list for field type_name
 }
 
 func init() { file_hilbench_v1_task_proto_init() }
@@ -1151,7 +1295,8 @@ func file_hilbench_v1_task_proto_init() {
 	file_hilbench_v1_latency_proto_init()
 	file_hilbench_v1_load_proto_init()
 	file_hilbench_v1_probes_proto_init()
-	file_hilbench_v1_task_proto_msgTypes[1].OneofWrappers = []any{
+	file_hilbench_v1_protocol_proto_init()
+	file_hilbench_v1_task_proto_msgTypes[2].OneofWrappers = []any{
 		(*Role_Ping)(nil),
 		(*Role_Echo)(nil),
 		(*Role_ProbeSender)(nil),
@@ -1172,14 +1317,14 @@ func file_hilbench_v1_task_proto_init() {
 		(*Role_Flood)(nil),
 		(*Role_Sink)(nil),
 	}
-	file_hilbench_v1_task_proto_msgTypes[2].OneofWrappers = []any{}
+	file_hilbench_v1_task_proto_msgTypes[3].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_hilbench_v1_task_proto_rawDesc), len(file_hilbench_v1_task_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   6,
+			NumMessages:   7,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

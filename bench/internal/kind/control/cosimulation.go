@@ -70,7 +70,7 @@ func (c *CoSimulation) Plan(layout rig.Layout, _ []kind.Plan) (kind.Plan, error)
 			return kind.Plan{}, err
 		}
 		p.round = c.round("", p.task(node, &pb.Half{Model: c.whole}))
-		return c.plan(p.round, kind.Route{}, p)
+		return c.plan(layout, p.round, kind.Route{}, p)
 	}
 	route, err := c.Route(layout)
 	if err != nil {
@@ -82,7 +82,7 @@ func (c *CoSimulation) Plan(layout rig.Layout, _ []kind.Plan) (kind.Plan, error)
 		task.Peers, task.Task.Link = []int{1 - i}, route.Link(node)
 		p.round.Tasks = append(p.round.Tasks, task)
 	}
-	return c.plan(p.round, route, p)
+	return c.plan(layout, p.round, route, p)
 }
 
 func (p *split) task(node string, role *pb.Half) rig.Task {

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/hilbench/hilbench/bench/internal/kind"
+	"github.com/hilbench/hilbench/bench/internal/kind/carry"
 	"github.com/hilbench/hilbench/bench/internal/kind/load"
 	"github.com/hilbench/hilbench/bench/internal/kind/transfer"
 	"github.com/hilbench/hilbench/bench/internal/response"
@@ -66,16 +67,24 @@ func Kinds() []suite.Kind {
 		}
 		return append(list, load.Figures()...)
 	}
-	return []suite.Kind{{
+	return []suite.Kind{carry.Results(suite.Kind{
 		Name: "control-loop", New: newLoop,
 		Metrics: []string{metricSensorToActuator, metricActuationJitter, metricLoopDelay, metricReleaseError},
 		Figures: figures(figureOvershoot, figureRise, figureReach, figureSettling, figureIAE, figureISE, figureFinalError,
 			figureDistance, figureMissed, figureRubbish, figureOverruns, figureEncoderLag, figureRipple, figureRippleRate, transfer.FigureFlood),
-	}, {
+	}), carry.Results(suite.Kind{
 		Name: "co-simulation", New: newCoSimulation,
 		Metrics: []string{metricStateAge, metricReleaseError},
 		Figures: figures(figureDistance, figureStale, figureOverruns),
-	}}
+	})}
+}
+
+// ofTheLoop names the results that depend on when frames came.
+func ofTheLoop() []string {
+	return []string{
+		metricSensorToActuator, metricActuationJitter, metricLoopDelay, metricStateAge, figureOvershoot, figureRise, figureReach,
+		figureSettling, figureIAE, figureISE, figureFinalError, figureDistance, figureMissed, figureStale, figureRipple, figureRippleRate,
+	}
 }
 
 // results stores the figures and warnings of one repeat of a case.
@@ -108,10 +117,7 @@ func (r results) warnf(effect pb.Effect, format string, args ...any) {
 	}
 	warning := &pb.Warning{Step: r.Step, Effect: effect, Text: strings.Join(labels, " ") + ": " + fmt.Sprintf(format, args...)}
 	if effect == pb.Effect_EFFECT_INCONCLUSIVE {
-		warning.Labels, warning.Spoils = r.Labels, []string{
-			metricSensorToActuator, metricActuationJitter, metricLoopDelay, metricStateAge, figureOvershoot, figureRise, figureReach,
-			figureSettling, figureIAE, figureISE, figureFinalError, figureDistance, figureMissed, figureStale, figureRipple, figureRippleRate,
-		}
+		warning.Labels, warning.Spoils = r.Labels, ofTheLoop()
 	}
 	r.Warn(warning)
 }

@@ -62,7 +62,7 @@ func (l *Loop) Plan(layout rig.Layout, _ []kind.Plan) (kind.Plan, error) {
 	if l.Encoder != nil {
 		p.round.Period = min(p.round.Period, p.role.GetEncoder().GetTickNs())
 	}
-	plan, err := l.plan(p.round, p.route, p)
+	plan, err := l.plan(layout, p.round, p.route, p)
 	plan.Nodes = append(plan.Nodes, p.flood.Nodes()...)
 	switch {
 	case l.Replay != "" && l.Link != linkNone:
@@ -145,6 +145,9 @@ func (p *loop) placeAcrossLink(layout rig.Layout, plant rig.Task) error {
 		Role: &pb.Role{Role: &pb.Role_Controller{Controller: p.controller}}, Link: route.Link(route.To), ExpectedRecords: 1,
 	}}
 	p.round, p.who, p.method = p.Shared.round(route.Path.Name, plant, controller), "the controller on node "+route.To, route.Method()
+	if p.Protocol != nil && p.Channel != nil {
+		return suite.Errorf("protocol", "give a protocol or a channel, not both")
+	}
 	return p.placeChannels(layout)
 }
 

@@ -8,10 +8,13 @@ import (
 	"strings"
 
 	"github.com/hilbench/hilbench/bench/internal/kind"
+	"github.com/hilbench/hilbench/bench/internal/kind/carry"
 	"github.com/hilbench/hilbench/bench/internal/kind/load"
+	"github.com/hilbench/hilbench/bench/internal/kind/slotted"
 	"github.com/hilbench/hilbench/bench/internal/rig"
 	"github.com/hilbench/hilbench/bench/internal/suite"
 	"github.com/hilbench/hilbench/internal/document"
+	"github.com/hilbench/hilbench/internal/frame"
 	"github.com/hilbench/hilbench/internal/units"
 	"github.com/hilbench/hilbench/plants"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
@@ -51,6 +54,7 @@ type Shared struct {
 	MaxOverruns units.Ratio `key:"max_overruns"`
 	Bound       *float64    `key:"bound"`
 	kind.Waiting
+	carry.Keys
 
 	model  model
 	system plants.System
@@ -87,7 +91,7 @@ func (s *Shared) check(links ...string) (err error) {
 	case s.Bound != nil && *s.Bound <= 0:
 		return suite.Errorf("bound", "it must be above 0")
 	}
-	return cmp.Or(checkShare("loss", s.Loss), checkShare("max_overruns", s.MaxOverruns),
+	return cmp.Or(s.Keys.Check(), checkShare("loss", s.Loss), checkShare("max_overruns", s.MaxOverruns),
 		checkWait("delay", s.Delay, s.interval()), checkWait("jitter", s.Jitter, s.interval()))
 }
 
@@ -145,11 +149,14 @@ func (s *Shared) round(device string, tasks ...rig.Task) rig.Round {
 	return rig.Round{Device: device, Tasks: tasks, Period: int64(*s.Period), Wait: s.Choice()}
 }
 
-// plan adds the load, which only a round with a route can have. The device is none where it has no route.
-func (s *Shared) plan(round rig.Round, route kind.Route, m kind.Measurement) (kind.Plan, error) {
+// plan adds the load and the protocol, which only a round with a route can have. The device is none where it has no route.
+func (s *Shared) plan(layout rig.Layout, round rig.Round, route kind.Route, m kind.Measurement) (kind.Plan, error) {
 	plan := kind.Plan{Device: cmp.Or(round.Device, linkNone), Estimate: *s.Duration, SelfContained: true, Measurement: m}
 	for _, task := range round.Tasks {
 		plan.Nodes = append(plan.Nodes, task.Node)
+	}
+	if round.Device == "" && s.Protocol != nil && s.Link != linkNone {
+		return plan, suite.Errorf("protocol", "a protocol runs between two of the rig's nodes, over a device")
 	}
 	if round.Device == "" {
 		return plan, nil
@@ -158,5 +165,8 @@ func (s *Shared) plan(round rig.Round, route kind.Route, m kind.Measurement) (ki
 	if err != nil {
 		return plan, err
 	}
-	return background.Under(plan), nil
+	// A sample has the set-point and the outputs, and a command the inputs.
+	payload := frame.ControlHeader + 8*max(1+len(s.system.Outputs), len(s.system.Inputs))
+	cargo := slotted.Cargo{Layout: layout, Route: route, Payload: payload, Interval: s.interval()}
+	return s.Over(background.Under(plan), cargo, ofTheLoop()...)
 }

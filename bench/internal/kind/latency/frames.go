@@ -1,8 +1,12 @@
 package latency
 
 import (
+	"cmp"
+
 	"github.com/hilbench/hilbench/bench/internal/kind"
+	"github.com/hilbench/hilbench/bench/internal/kind/carry"
 	"github.com/hilbench/hilbench/bench/internal/kind/load"
+	"github.com/hilbench/hilbench/bench/internal/kind/slotted"
 	"github.com/hilbench/hilbench/bench/internal/rig"
 	"github.com/hilbench/hilbench/bench/internal/suite"
 	"github.com/hilbench/hilbench/internal/frame"
@@ -26,6 +30,7 @@ type Frames struct {
 	Timeout units.Duration   `key:"timeout"`
 	Load    *load.Background `key:"load"`
 	Pacing
+	carry.Keys
 }
 
 func defaultFrames() Frames {
@@ -37,21 +42,23 @@ func (f *Frames) Check() error {
 	if f.Timeout <= 0 || f.Timeout > units.Minute {
 		return suite.Errorf("timeout", "must be above 0 and at most 1m")
 	}
-	return f.Pacing.Check()
+	return cmp.Or(f.Pacing.Check(), f.Keys.Check())
 }
 
 // traffic is Frames resolved on a rig.
 type traffic struct {
 	*Frames
+	layout  rig.Layout
 	route   kind.Route
 	payload int32
 	load    *load.Planned
 }
 
 func (f *Frames) resolve(layout rig.Layout) (t traffic, err error) {
-	t.Frames = f
+	t.Frames, t.layout = f, layout
 	if t.route, err = f.Route(layout); err == nil {
-		t.payload, err = t.route.Payload("size", f.Size, frame.TestHeader)
+		t.payload, err = t.route.Payload("size", f.Size, frame.TestHeader+f.Header())
+		t.payload -= int32(f.Header())
 	}
 	if err == nil {
 		t.load, err = f.Load.Plan(t.route)
@@ -59,8 +66,10 @@ func (f *Frames) resolve(layout rig.Layout) (t traffic, err error) {
 	return t, err
 }
 
-func (t traffic) plan(m kind.Measurement) kind.Plan {
-	return t.load.Under(kind.Plan{Device: t.route.Path.Name, Nodes: []string{t.route.From, t.route.To}, Divisible: true, Estimate: t.estimate(), Measurement: m})
+func (t traffic) plan(m kind.Measurement) (kind.Plan, error) {
+	plan := t.load.Under(kind.Plan{Device: t.route.Path.Name, Nodes: []string{t.route.From, t.route.To}, Divisible: true, Estimate: t.estimate(), Measurement: m})
+	cargo := slotted.Cargo{Layout: t.layout, Route: t.route, Payload: int(t.payload), Interval: t.Interval}
+	return t.Over(plan, cargo, metricOneWay, metricOneWayRaw, metricRoundTrip, metricRoundTripNet)
 }
 
 func (t traffic) horizon() int64 { return int64(max(minHorizon, t.Timeout)) }

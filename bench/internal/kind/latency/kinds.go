@@ -2,6 +2,7 @@
 package latency
 
 import (
+	"github.com/hilbench/hilbench/bench/internal/kind/carry"
 	"github.com/hilbench/hilbench/bench/internal/kind/load"
 	"github.com/hilbench/hilbench/bench/internal/suite"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
@@ -33,8 +34,8 @@ func Kinds() []suite.Kind {
 		{Name: "probe", New: newProbe, Metrics: []string{metricProbeOneWay, metricHandshake, metricClockRead, metricPinRead, metricPinWrite},
 			Figures: []suite.Figure{{Name: figureToggleRate, Unit: pb.Unit_UNIT_PER_SECOND}}},
 		{Name: "response", New: newResponse, Metrics: []string{metricResponse, metricReleaseError}},
-		{Name: "one-way", New: newOneWay, Figures: append(load.Figures(), offsetFigures()...), Metrics: []string{metricOneWay, metricOneWayRaw, metricReleaseError, metricProbeOneWay, metricHandshake, metricClockRead}},
-		{Name: "round-trip", New: newRoundTrip, Figures: load.Figures(), Metrics: []string{metricRoundTrip, metricRoundTripNet, metricReflector, metricReleaseError}},
+		carry.Results(suite.Kind{Name: "one-way", New: newOneWay, Figures: append(load.Figures(), offsetFigures()...), Metrics: []string{metricOneWay, metricOneWayRaw, metricReleaseError, metricProbeOneWay, metricHandshake, metricClockRead}}),
+		carry.Results(suite.Kind{Name: "round-trip", New: newRoundTrip, Figures: load.Figures(), Metrics: []string{metricRoundTrip, metricRoundTripNet, metricReflector, metricReleaseError}}),
 		{Name: "transmit", New: newTransmit, Figures: load.Figures(), Metrics: []string{metricTransmit, metricReleaseError}},
 	}
 }

@@ -45,16 +45,19 @@ func (o *OneWay) Plan(layout rig.Layout, earlier []kind.Plan) (kind.Plan, error)
 		return kind.Plan{}, err
 	}
 	if o.Method == kind.MethodSyncedClocks {
-		return t.plan(&synced{traffic: t, maxOffset: int64(o.MaxOffset)}), nil
+		return t.plan(&synced{traffic: t, maxOffset: int64(o.MaxOffset)})
 	}
 	if o.Method != kind.MethodProbe {
 		if !layout.OneClock {
 			return kind.Plan{}, kind.Lacks("method", "a clock that both nodes share (use method: probe or synced-clocks, or kind: round-trip)")
 		}
 		// Back to back, the sender needs an answer to know when to go on.
-		return t.plan(&pinging{traffic: t, answered: t.Interval == 0, columns: sameClockColumns}), nil
+		return t.plan(&pinging{traffic: t, answered: t.Interval == 0, columns: sameClockColumns})
 	}
 	wires, err := findProbe(layout, t.route.Ends, o.Wiring, "method")
+	if err != nil {
+		return kind.Plan{}, err
+	}
 	m := &probing{traffic: t, calibration: &calibration{probe: wires, waiting: o.Waiting}}
 	for _, plan := range earlier {
 		if other, ok := load.Without(plan.Measurement).(*probing); ok && other.calibration.serves(wires, o.Waiting) {
@@ -62,7 +65,7 @@ func (o *OneWay) Plan(layout rig.Layout, earlier []kind.Plan) (kind.Plan, error)
 			break
 		}
 	}
-	return t.plan(m), err
+	return t.plan(m)
 }
 
 // departure returns the slot of the stamp that a frame's time counts from.

@@ -39,7 +39,10 @@ func (r *RoundTrip) Check() error {
 // Plan resolves the route.
 func (r *RoundTrip) Plan(layout rig.Layout, _ []kind.Plan) (kind.Plan, error) {
 	t, err := r.resolve(layout)
-	return t.plan(&pinging{traffic: t, answered: true, delay: r.ReflectorDelay, columns: roundTripColumns}), err
+	if err != nil {
+		return kind.Plan{}, err
+	}
+	return t.plan(&pinging{traffic: t, answered: true, delay: r.ReflectorDelay, columns: roundTripColumns})
 }
 
 // pinging measures with a Ping and an Echo.

@@ -29,7 +29,10 @@ func (t *Transmit) Check() error {
 // Plan resolves the route.
 func (t *Transmit) Plan(layout rig.Layout, _ []kind.Plan) (kind.Plan, error) {
 	resolved, err := t.resolve(layout)
-	return resolved.plan(&pinging{traffic: resolved, columns: transmitColumns}), err
+	if err != nil {
+		return kind.Plan{}, err
+	}
+	return resolved.plan(&pinging{traffic: resolved, columns: transmitColumns})
 }
 
 func transmitColumns(t traffic, m *sampler) {

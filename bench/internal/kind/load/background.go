@@ -121,9 +121,11 @@ func (l *Planned) link(measured pb.LinkKind) string {
 
 // Measure runs a part under load, and stores the load that each repeat reached.
 func (l *Planned) Measure(ctx context.Context, s *kind.Session, part kind.Part) error {
-	s.Through = func(ctx context.Context, round rig.Round, collector rig.Collector) ([]*pb.Outcome, error) {
-		return l.run(ctx, s, round, collector)
-	}
+	defer s.Intercept(func(next kind.Runner) kind.Runner {
+		return func(ctx context.Context, round rig.Round, collector rig.Collector) ([]*pb.Outcome, error) {
+			return l.run(ctx, s, next, round, collector)
+		}
+	})()
 	err := l.inner.Measure(ctx, s, part)
 	if err != nil || part.Round == part.Rounds-1 {
 		l.store(s, part)
@@ -132,15 +134,15 @@ func (l *Planned) Measure(ctx context.Context, s *kind.Session, part kind.Part) 
 	return err
 }
 
-func (l *Planned) run(ctx context.Context, s *kind.Session, round rig.Round, collector rig.Collector) ([]*pb.Outcome, error) {
+func (l *Planned) run(ctx context.Context, s *kind.Session, next kind.Runner, round rig.Round, collector rig.Collector) ([]*pb.Outcome, error) {
 	if round.Device == "" { // a calibration
-		return s.Rig.Run(ctx, round, collector)
+		return next(ctx, round, collector)
 	}
 	both := &beside{Collector: collector, load: stream{first: len(round.Tasks)}}
 	tasks := both.load.tasks(l.route, &pb.Flood{PayloadBytes: l.payload, Token: s.Random.Uint32(), FramesPerSecond: l.rate})
 	tasks[0].Background, tasks[1].Background = true, true
 	round.Tasks = slices.Concat(round.Tasks, tasks)
-	outcomes, err := s.Rig.Run(ctx, round, both)
+	outcomes, err := next(ctx, round, both)
 	l.sent.add(&both.load.sent)
 	l.received.add(&both.load.received)
 	if len(outcomes) == len(round.Tasks) {

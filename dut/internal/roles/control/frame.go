@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math"
 
+	"github.com/hilbench/hilbench/internal/frame"
 	"github.com/hilbench/hilbench/plants"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
@@ -11,7 +12,7 @@ import (
 // The frame is public: users' controllers rely on it, and docs/own-controller.md defines it.
 const (
 	magic      = "HB"
-	headerSize = 24
+	headerSize = frame.ControlHeader
 	maxValues  = 1 + plants.MaxOutputs
 	maxFrame   = headerSize + 8*maxValues
 )
