@@ -57,7 +57,7 @@ func TestAStoredModelAndItsTimeline(t *testing.T) {
 		t.Fatal(err)
 	}
 	// Each of three cases has its first 200 holds.
-	if holds := strings.Count(page.String(), "v1h"); holds != 600 || !strings.Contains(page.String(), "switch to controller") {
+	if holds := strings.Count(page.String(), `"u":"frame"`); holds != 600 || !strings.Contains(page.String(), "switch to controller") {
 		t.Errorf("the page draws %d holds", holds)
 	}
 }

@@ -114,6 +114,7 @@ func hostileRun(t testing.TB) string {
 			w.NewTable(&pb.Series{Step: hostile, Metric: hostile, Method: hostile, Spans: hostile, Primary: true, Labels: pairs(i)}).Add(0, sample{Value: 5})
 			w.Figure(&pb.Figure{Step: hostile, Name: hostile, Labels: pairs(i), Value: new(float64(i)), Note: hostile})
 			w.NewTrace(&pb.Trace{Step: hostile, Labels: pairs(i), Signals: []*pb.Signal{{Name: hostile, Unit: hostile}}}).Add(0, 1)
+			w.SlotTimeline(&pb.SlotTimeline{Step: hostile, Labels: pairs(i), Title: hostile, Rows: []string{hostile}, Slots: []*pb.Slot{{}}, Marks: []*pb.SlotMark{{Text: hostile}}})
 		}
 	})
 }

@@ -33,6 +33,8 @@ func FuzzAnyLogCanBeReported(f *testing.F) {
 		addSeries(w, []sample{{Value: math.MinInt64}, {Value: math.MaxInt64, Flags: runfolder.Stalled}}, "size=1")
 		addSeries(w, []sample{{Flags: runfolder.Lost}}, "size=2")
 		w.NewTable(&pb.Series{Step: "far"}).Add(math.MinInt64, sample{Value: math.MaxInt64})
+		w.SlotTimeline(damagedTimeline("far"))
+		w.Occupancy(&pb.Occupancy{Step: "far", Rows: []string{"b", "a"}, Holds: []*pb.Hold{{Row: 1, LengthNs: math.MaxInt64}, {Row: 2}}})
 		trace := w.NewTrace(&pb.Trace{Signals: []*pb.Signal{{Name: "x"}}})
 		for i, v := range []float64{math.NaN(), math.Inf(1), -math.MaxFloat64} {
 			trace.Add(int64(i), v)

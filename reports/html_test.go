@@ -127,8 +127,8 @@ func TestThePageInChromium(t *testing.T) {
 	b.await(`[...plots].at(-1).chart.lines.length == 2 && ` + coloured + `(document.querySelector("#overlay canvas")) > 200`)
 
 	b.show(hostileRun(t))
-	b.await(`document.scripts.length == 2 && document.images.length == 0 && document.title != "run"`)
-	b.await(`["h1", "#warnings", "td:nth-child(2)", "button", "pre"].every(s => document.querySelector(s).textContent.includes("</script><script>"))`)
+	b.await(`document.scripts.length == 3 && document.images.length == 0 && document.title != "run"`)
+	b.await(`["h1", "#warnings", "td:nth-child(2)", "button", "pre", ".timeline summary", ".lanes span", ".timeline li"].every(s => document.querySelector(s).textContent.includes("</script><script>"))`)
 	b.show(store(t, &pb.Manifest{}, func(*runfolder.Writer) {}))
 
 	b.eval(`console.log("the end")`)

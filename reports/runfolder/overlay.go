@@ -100,8 +100,11 @@ func (o *overlay) copy(payload []byte) error {
 		e.Figure.Labels = o.labels(e.Figure.GetLabels())
 	case *pb.Entry_Occupancy:
 		e.Occupancy.Labels = o.labels(e.Occupancy.GetLabels())
+	case *pb.Entry_SlotTimeline:
+		e.SlotTimeline.Labels = o.labels(e.SlotTimeline.GetLabels())
 	case *pb.Entry_Warning:
 		e.Warning.Text = fmt.Sprintf("run %s: %s", o.name, e.Warning.GetText())
+		e.Warning.Labels = append(e.Warning.Labels, &pb.Label{Key: overlayLabel, Value: o.name}) // It spoils only its own run.
 	case *pb.Entry_End:
 		if o.end.DurationNs = max(o.end.GetDurationNs(), e.End.GetDurationNs()); e.End.GetEnding() != pb.Ending_ENDING_COMPLETE {
 			o.end.Ending, o.end.Cause = e.End.GetEnding(), e.End.GetCause()

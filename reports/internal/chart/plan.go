@@ -25,6 +25,8 @@ type Step struct {
 	Groups []*Group
 	// Results has the charts of the step's signals and figures.
 	Results []*Chart
+	// Slots has the stretches of a protocol's slots, and Holds those of a simulated medium.
+	Slots, Holds Shelf
 	// Undrawn counts the series and traces that are past the bounds of a report.
 	Undrawn int
 }
@@ -46,6 +48,7 @@ func Of(folder *runfolder.Reader, steps []*summary.Step) ([]*Step, error) {
 	}
 	timelines, responses := chooseSeries(charted), chooseTraces(charted)
 	_, err := folder.Scan(runfolder.Visitor{
+		Entry: newShelves(charted).take,
 		Batch: func(b *runfolder.Batch) error {
 			for i := range b.Columns {
 				if t := timelines[b.Columns[i].Series]; t != nil {

@@ -21,8 +21,12 @@ var (
 	layout string
 	//go:embed report.css
 	style string
+	//go:embed timelines.css
+	timelinesStyle string
 	//go:embed axes.js
 	axesScript string
+	//go:embed timelines.js
+	timelinesScript string
 	//go:embed report.js
 	reportScript string
 	//go:embed uplot/uPlot.iife.min.js
@@ -41,9 +45,9 @@ func Write(w io.Writer, folder *runfolder.Reader, s *summary.Summary) error {
 	}
 	p := newPage(s, steps)
 	// A browser hashes the script with its line ends made uniform, whatever the checkout had.
-	script := strings.ReplaceAll("/*\n"+uplotLicence+"*/\n"+uplotScript+axesScript+reportScript, "\r", "")
+	script := strings.ReplaceAll("/*\n"+uplotLicence+"*/\n"+uplotScript+axesScript+timelinesScript+reportScript, "\r", "")
 	digest := sha256.Sum256([]byte(script))
-	p.Script, p.Style = template.JS(script), template.CSS(uplotStyle+style)
+	p.Script, p.Style = template.JS(script), template.CSS(uplotStyle+style+timelinesStyle)
 	p.Policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-" +
 		base64.StdEncoding.EncodeToString(digest[:]) + "'"
 	t, err := template.New("report").Funcs(template.FuncMap{"text": table.Printable}).Parse(layout)

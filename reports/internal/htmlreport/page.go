@@ -29,6 +29,8 @@ type page struct {
 	Source                   string
 	// Boards is the script's data: an element for each set of charts on the page.
 	Boards []board
+	// Lanes is the same for its timelines.
+	Lanes  []*chart.Lanes
 	Script template.JS
 	Style  template.CSS
 	Policy string
@@ -49,13 +51,13 @@ type titled struct {
 
 type section struct {
 	*chart.Step
-	Metrics     []metric
-	Figures     *grid
-	FigureNotes []string
-	Budget      *grid
-	Bars        []budgetBar
-	Quoted      titled
-	Timelines   []timeline
+	Metrics      []metric
+	Figures      *grid
+	FigureNotes  []string
+	Budget       *grid
+	Bars         []budgetBar
+	Quoted       titled
+	Slots, Holds *timelines
 	// Board is an index into Boards, or −1.
 	Board int
 }
@@ -79,7 +81,7 @@ type board struct {
 func newPage(s *summary.Summary, steps []*chart.Step) *page {
 	p := &page{
 		Summary: s, Heading: table.Heading(s), Facts: table.Facts(s), Grounds: table.Grounds(s),
-		ThinLegend: table.ThinLegend, BudgetLegend: table.BudgetLegend, Boards: []board{}, rowsLeft: maxPageRows,
+		ThinLegend: table.ThinLegend, BudgetLegend: table.BudgetLegend, Boards: []board{}, Lanes: []*chart.Lanes{}, rowsLeft: maxPageRows,
 	}
 	p.Unmet = p.grid(table.Checks(append(s.Checks(summary.Fail), s.Checks(summary.Inconclusive)...)))
 	p.Met = p.grid(table.Checks(s.Checks(summary.Pass)))
@@ -110,7 +112,7 @@ func (p *page) board(b board) int {
 }
 
 func (p *page) section(step *chart.Step) section {
-	s := section{Step: step, Timelines: timelines(p.Summary, step.Name)}
+	s := section{Step: step, Slots: p.timelines(step.Slots), Holds: p.timelines(step.Holds)}
 	for i, g := range step.Groups {
 		m := metric{
 			Open: g.Primary || i == 0, Caption: table.Caption(g.Group, p.Labels), Spans: table.Spans(g.Group),

@@ -218,6 +218,7 @@ function buildOverlay(section) {
 
 // drawAll yields between charts, so that the page can be read while the rest are drawn.
 async function drawAll() {
+  timelines.forEach(timeline => timeline.draw());
   for (const plot of plots) {
     plot.draw();
     if (plot.u) await new Promise(done => setTimeout(done));
@@ -231,6 +232,8 @@ function repaint() {
 
 document.querySelectorAll("[data-board]").forEach(host => buildBoard(host, boards[host.dataset.board]));
 buildOverlay(document.getElementById("overlay"));
+const lanes = JSON.parse(document.getElementById("lanes").textContent);
+const timelines = [...document.querySelectorAll("[data-lanes]")].map(host => new Timeline(host, lanes[host.dataset.lanes]));
 document.addEventListener("toggle", drawAll, true);
 dark.addEventListener("change", repaint);
 addEventListener("beforeprint", () => { printing = true; repaint(); });

@@ -90,8 +90,6 @@ func (r *reading) entry(entry *pb.Entry) error {
 		r.storedWarning(e.Warning)
 	case *pb.Entry_NicUse:
 		r.nicUse(e.NicUse)
-	case *pb.Entry_Occupancy:
-		r.occupancy(e.Occupancy)
 	case *pb.Entry_Round:
 		r.round(e.Round)
 	case *pb.Entry_End:

@@ -57,8 +57,6 @@ type Summary struct {
 	Published []Published `json:"published,omitempty"`
 
 	Manifest *pb.Manifest `json:"-"`
-	// Occupancies are those of each step's first cases.
-	Occupancies []Occupancy `json:"-"`
 	// WarningsVerdict is what the warnings make of the verdict, whatever the limits say.
 	WarningsVerdict Verdict `json:"-"`
 }
