@@ -31,8 +31,8 @@ const (
 // so that one description can be tried with each.
 type Device struct {
 	Name string `key:"name"`
-	// Medium is cable, csma-cd (or hub), csma-amp, fdma, tdma, round-robin, switch or cut-through.
-	Medium string        `key:"model" oneof:"cable,csma-cd,hub,csma-amp,fdma,tdma,round-robin,switch,cut-through"`
+	// Medium is cable, csma-cd (or hub), aloha, csma-amp, fdma, tdma, round-robin, switch or cut-through.
+	Medium string        `key:"model" oneof:"cable,csma-cd,hub,aloha,csma-amp,fdma,tdma,round-robin,switch,cut-through"`
 	Rate   units.BitRate `key:"rate"`
 	// Joins names the nodes that have a port on it. Empty means all.
 	Joins []string `key:"joins"`

@@ -140,6 +140,9 @@ func (n Node) link(link *pb.Link, d Device, port int) (*simdriver.Link, error) {
 	if i < 0 {
 		return nil, fmt.Errorf("it has no NIC %q", link.GetInterface())
 	}
+	if err := frame.CheckShared(link); err != nil {
+		return nil, err
+	}
 	nic, tag := n.NICs[i], 0
 	if link.Pcp != nil {
 		tag = frame.Tag
@@ -150,6 +153,10 @@ func (n Node) link(link *pb.Link, d Device, port int) (*simdriver.Link, error) {
 		// Only a raw frame has no length of its own.
 		Pads: frame.Overhead(link.GetKind()) == frame.Envelope,
 		Send: nic.Send.model(), Receive: nic.Receive.model(), SendQueue: nic.Queue, ReceiveQueue: nic.Queue,
+		Sharing: simdriver.Sharing{
+			Broadcasts: link.GetKind() == pb.LinkKind_LINK_KIND_ETHERNET, Type: frame.TypeOf(link), Types: frame.TypesOf(link),
+			HearsAll: link.GetHearsAll(), OwnIdentifiers: link.GetOwnIdentifiers(),
+		},
 	}
 	return model, d.fit(model, n.Name, link.GetKind() == pb.LinkKind_LINK_KIND_CAN)
 }

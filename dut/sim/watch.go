@@ -9,12 +9,14 @@ import (
 type Frame struct {
 	// At is the true time of the run at which its first bit left.
 	At int64
-	// Sender and Receiver are places in Round.Tasks.
+	// Sender and Receiver are places in Round.Tasks. Receiver is negative for a frame to everyone.
 	Sender, Receiver int
 	// Second says that it is on their second links.
 	Second bool
 	// ID is its identifier, if the link is CAN.
 	ID uint16
+	// EtherType is its type on the other links.
+	EtherType uint16
 	// Payload is valid until the tap returns.
 	Payload []byte
 }
@@ -31,7 +33,7 @@ type Hold struct {
 func (round Round) watch(model *simdriver.Round, ports []int) {
 	if round.Tap != nil {
 		model.Tap = func(f *simnet.Frame, began int64) {
-			round.Tap(Frame{At: began, Sender: f.Sender, Receiver: f.Receiver, Second: f.Second, ID: f.ID, Payload: f.Payload})
+			round.Tap(Frame{At: began, Sender: f.Sender, Receiver: f.Receiver, Second: f.Second, ID: f.ID, EtherType: f.Type, Payload: f.Payload})
 		}
 	}
 	if round.Held != nil {

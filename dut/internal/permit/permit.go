@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hilbench/hilbench/internal/frame"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
@@ -86,6 +87,9 @@ func (r Rules) part(message any) error {
 
 func (r Rules) link(link *pb.Link) error {
 	if err := allowed("interface", "--interface", link.GetInterface(), r.Interfaces); err != nil {
+		return err
+	}
+	if err := frame.CheckShared(link); err != nil {
 		return err
 	}
 	if link.GetDscp() > 63 || link.GetPcp() > 7 {

@@ -29,7 +29,7 @@ func expect(t *testing.T, input string, err error, want string) {
 }
 
 func TestTasks(t *testing.T) {
-	const echo = `role {echo {}} `
+	const echo, raw = `role {echo {}} `, `link {interface: "eth1" kind: LINK_KIND_ETHERNET `
 	for text, want := range map[string]string{
 		echo + `link {interface: "eth1" address: "192.0.2.1"} outputs {name: "GPIO17"} markers {send: 0} scheduling {core: 3 priority: 40}`: "",
 
@@ -45,11 +45,24 @@ func TestTasks(t *testing.T) {
 		echo + `markers {receive: 0}`:                             "marker 0",
 		echo + `scheduling {core: 0}`:                             "core 0 is not allowed",
 		echo + `scheduling {priority: 99}`:                        "priority 99",
-		`role {ping {payload_bytes: 2000000000}}`:                 "Ping.payload_bytes",
-		`role {ping {schedule {interval_ns: -1}}}`:                "Schedule.interval_ns",
-		`role {ping {linger_ns: 9223372036854775807}}`:            "Ping.linger_ns",
-		`role {plant {model {a {values: [1, nan]}}}}`:             "MatrixRow.values",
-		`role {plant {replay_ns: [-2, -1, 5]}}`:                   "",
+		echo + raw + `ether_types: [0x88F7, 0x1100, 0x2200, 0x88B5, 0x88B6] hears_all: true group: "\x01\x1b\x19\0\0\0"}`: "",
+
+		echo + raw + `ether_types: [0x88B5, 0x0800]}`:                                "EtherType 0x0800 is not allowed",
+		echo + raw + `ether_types: 0x0806}`:                                          "EtherType 0x0806 is not allowed",
+		echo + raw + `ether_types: 0x188B5}`:                                         "is not allowed",
+		echo + raw + `ether_types: [0x1100, 0x1100]}`:                                "twice",
+		echo + raw + `group: "\x02\0\0\0\0\x01"}`:                                    "no multicast address",
+		echo + raw + `group: "\x01"}`:                                                "no multicast address",
+		echo + raw + `bulk: true hears_all: true}`:                                   "a link for load",
+		echo + raw + `own_identifiers: true}`:                                        "only a CAN link",
+		echo + `link {interface: "eth1" kind: LINK_KIND_XDP ether_types: 0x88F7}`:    "use link: ethernet",
+		echo + `second_link {interface: "eth1" kind: LINK_KIND_UDP hears_all: true}`: "use link: ethernet",
+
+		`role {ping {payload_bytes: 2000000000}}`:      "Ping.payload_bytes",
+		`role {ping {schedule {interval_ns: -1}}}`:     "Schedule.interval_ns",
+		`role {ping {linger_ns: 9223372036854775807}}`: "Ping.linger_ns",
+		`role {plant {model {a {values: [1, nan]}}}}`:  "MatrixRow.values",
+		`role {plant {replay_ns: [-2, -1, 5]}}`:        "",
 	} {
 		task := &pb.Task{}
 		if err := prototext.Unmarshal([]byte(text), task); err != nil {

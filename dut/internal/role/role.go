@@ -69,7 +69,8 @@ type Timer int
 // MaxTimers is how many timers a role has.
 const MaxTimers = 8
 
-// Everyone sends a packet to every other node of a raw Ethernet or CAN link. The sender does not receive it.
+// Everyone sends a packet to every other node of a raw Ethernet link, or of a CAN link with
+// identifiers of its own, where every frame goes to everyone. The sender does not receive it.
 const Everyone = -1
 
 // Packet is a frame to be sent.
@@ -105,7 +106,8 @@ type Sent struct {
 type Frame struct {
 	// Payload is valid until the call returns. Ethernet may have padded it.
 	Payload []byte
-	// Type is as in Packet. It is 0 unless the link has types of its own.
+	// Type is as in Packet. It is 0 unless the link has types of its own. A link that hears
+	// all is given the Type of each foreign frame, and no Payload.
 	Type uint16
 	// At is the receive stamp of the kind that the link was opened with. Where
 	// that is missing, At equals Seen and Flags say so. A hardware stamp is on

@@ -79,6 +79,7 @@ type Link struct {
 	Send, Receive   Delay
 	// SendQueue and ReceiveQueue are in frames, and are the task's own, like a socket's buffers.
 	SendQueue, ReceiveQueue int
+	Sharing
 }
 
 // Delay is the time that a NIC takes over a frame. Frames pass it in order, and

@@ -23,6 +23,9 @@ type nic struct {
 	// justSent is set from a send until the task next looks at its pins or is idle.
 	justSent                  bool
 	sendRandom, receiveRandom *rand.Rand
+	// isWanted matches the task's frame with the tag wanted.
+	wanted   uint64
+	isWanted simnet.Match
 }
 
 type arrival struct {
@@ -35,6 +38,7 @@ func (t *task) openLink() {
 	e := t.engine
 	t.nic.sending = simtime.NewPipe(e.agenda, e.medium.Send)
 	t.nic.sendRandom, t.nic.receiveRandom = e.random(2*t.index+1), e.random(2*t.index+2)
+	t.nic.isWanted = func(f *simnet.Frame) bool { return f.Sender == t.index && f.Tag == t.nic.wanted }
 	if t.Second != nil {
 		t.second.sending = simtime.NewPipe(e.agenda, e.second.Send)
 	}
@@ -64,7 +68,6 @@ func (t *task) send(p role.Packet) role.Sent {
 	}
 	handed := t.now
 	link, state := t.on(p.Second)
-	far, _ := to.on(p.Second)
 	t.now += t.Costs.Send
 	t.nic.justSent = true
 	if state.unsent >= link.SendQueue {
@@ -74,10 +77,16 @@ func (t *task) send(p role.Packet) role.Sent {
 	state.unsent++
 	f, priority := t.engine.newFrame(), min(max(p.Priority, link.Priority), frame.MaxPriority)
 	*f = simnet.Frame{
-		From: link.Port, To: far.Port, Size: max(len(p.Payload)+link.Overhead, link.MinSize),
-		Priority: priority*simnet.Classes + link.Class, ID: frame.CANID(priority, t.index, to.index), Second: p.Second,
-		Sender: t.index, Receiver: to.index, Tag: p.Tag, Payload: append(f.Payload[:0], p.Payload...),
+		From: link.Port, Everywhere: to == nil, Size: max(len(p.Payload)+link.Overhead, link.MinSize), Second: p.Second,
+		Sender: t.index, Receiver: role.Everyone, Tag: p.Tag, Type: cmp.Or(p.Type, link.Type), Payload: append(f.Payload[:0], p.Payload...),
 	}
+	if to != nil {
+		far, _ := to.on(p.Second)
+		f.To, f.Receiver, f.ID = far.Port, to.index, frame.CANID(priority, t.index, to.index)
+	} else if link.OwnIdentifiers {
+		f.ID, f.Type, priority = p.Type, 0, frame.MaxPriority-int(p.Type>>8)
+	}
+	f.Priority = priority*simnet.Classes + link.Class
 	for link.Pads && len(f.Payload) < f.Size-link.Overhead {
 		f.Payload = append(f.Payload, 0)
 	}
@@ -89,11 +98,20 @@ func (t *task) send(p role.Packet) role.Sent {
 	return sent
 }
 
-// route returns the task that p is for.
+// route returns the task that p is for, or nil for everyone.
 func (t *task) route(p role.Packet) (*task, error) {
 	link, _ := t.on(p.Second)
 	if link == nil {
 		return nil, errors.New("send: the task has no link")
+	}
+	if err := link.check(p); err != nil {
+		return nil, err
+	}
+	if p.To == role.Everyone || link.OwnIdentifiers {
+		if p.Second && t.engine.SecondNetwork.Ports < 2 || !p.Second && t.engine.Network.Ports < 2 {
+			return nil, errors.New("send to everyone: the device joins no other node")
+		}
+		return nil, fits(len(p.Payload)+link.Overhead, link.MaxSize)
 	}
 	if p.To < 0 || p.To >= len(t.Peers) {
 		return nil, fmt.Errorf("send to peer %d: the task has %d peers", p.To, len(t.Peers))
@@ -106,10 +124,14 @@ func (t *task) route(p role.Packet) (*task, error) {
 	if far.Port == link.Port {
 		return nil, fmt.Errorf("send to peer %d: it is on the same node, and the simulator has no loopback", p.To)
 	}
-	if size, most := len(p.Payload)+link.Overhead, min(link.MaxSize, far.MaxSize); size > most {
-		return nil, fmt.Errorf("send: a frame of %d bytes is above the %d that the MTU allows", size, most)
+	return to, fits(len(p.Payload)+link.Overhead, min(link.MaxSize, far.MaxSize))
+}
+
+func fits(size, most int) error {
+	if size > most {
+		return fmt.Errorf("send: a frame of %d bytes is above the %d that the MTU allows", size, most)
 	}
-	return to, nil
+	return nil
 }
 
 func (t *task) hardwareStamp(link *Link, at int64) int64 {
@@ -121,6 +143,13 @@ func (t *task) takeFrame() {
 	handed := state.received.Next()
 	a := state.received.Pop()
 	f := role.Frame{Payload: a.frame.Payload, Seen: t.Now(), Second: a.frame.Second}
+	if link.OwnIdentifiers {
+		f.Type = a.frame.ID
+	} else if link.Types != nil {
+		if f.Type = a.frame.Type; !link.has(f.Type) {
+			f.Payload = nil
+		}
+	}
 	switch link.Stamps {
 	case pb.Stamps_STAMPS_KERNEL:
 		f.At = t.Clock.Read(handed)
@@ -151,7 +180,22 @@ func (e *engine) Left(f *simnet.Frame, began int64) {
 
 // Arrived implements simnet.Ends.
 func (e *engine) Arrived(f *simnet.Frame, first, last int64) {
-	t := e.tasks[f.Receiver]
+	if !f.Everywhere && !e.overheard {
+		if heard, _ := e.tasks[f.Receiver].hears(f); heard {
+			e.tasks[f.Receiver].receive(f, first, last)
+			return
+		}
+	}
+	for _, t := range e.tasks {
+		if heard, _ := t.hears(f); heard {
+			t.receive(e.Copy(f), first, last)
+		}
+	}
+	e.release(f)
+}
+
+func (t *task) receive(f *simnet.Frame, first, last int64) {
+	e := t.engine
 	link, state := t.on(f.Second)
 	switch {
 	case t.over:
@@ -173,9 +217,9 @@ func (e *engine) Lost(f *simnet.Frame, fate simnet.Fate) {
 		_, state := e.tasks[f.Sender].on(f.Second)
 		state.unsent--
 	case simnet.Overflowed:
-		e.traffic.Overflowed++
+		e.traffic.Overflowed += e.meantFor(f)
 	case simnet.Corrupted:
-		e.traffic.Corrupted++
+		e.traffic.Corrupted += e.meantFor(f)
 	}
 	e.release(f)
 }

@@ -30,6 +30,8 @@ type engine struct {
 	spare   []*simnet.Frame
 	sink    Sink
 	traffic Traffic
+	// overheard says that some task hears frames that are for others.
+	overheard bool
 
 	running, leading int
 	// end is when the round ends, once that is known.
@@ -74,7 +76,7 @@ func (e *engine) build() error {
 	if e.Medium != nil {
 		network := e.Network
 		network.Agenda, network.Rand, network.Ends = e.agenda, e.random(0), e
-		network.Tally = &e.traffic.Tally
+		network.Tally, network.Listening = &e.traffic.Tally, e.listening(network.Ports, false)
 		var err error
 		if e.medium, err = e.Medium(network); err != nil {
 			return err
@@ -83,6 +85,7 @@ func (e *engine) build() error {
 	if e.SecondMedium != nil {
 		network := e.SecondNetwork
 		network.Agenda, network.Rand, network.Ends = e.agenda, e.random(-2), e
+		network.Listening = e.listening(network.Ports, true)
 		var err error
 		if e.second, err = e.SecondMedium(network); err != nil {
 			return err

@@ -43,7 +43,7 @@ func (a *arbitrated) step() {
 	if winner == nil {
 		return
 	}
-	a.sending, a.began = a.queues[winner.From].pop(), now
+	a.sending, a.began = a.queues[winner.From].remove(func(f *Frame) bool { return f == winner }), now
 	for i := range a.queues {
 		a.waiting(a.queues[i].len)
 	}
@@ -56,7 +56,7 @@ func (a *arbitrated) arbitrate() (winner *Frame) {
 		if a.queues[i].len == 0 {
 			continue
 		}
-		f := a.queues[i].peek()
+		f := a.queues[i].bid()
 		if winner != nil {
 			a.Tally.Outbid++
 		}
@@ -66,3 +66,7 @@ func (a *arbitrated) arbitrate() (winner *Frame) {
 	}
 	return winner
 }
+
+func (a *arbitrated) Busy(int) bool { return a.sending != nil }
+
+func (a *arbitrated) Withdraw(port int, match Match) *Frame { return a.queues[port].remove(match) }

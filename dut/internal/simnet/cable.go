@@ -20,3 +20,7 @@ func newCable(config Config) (Medium, error) {
 }
 
 func (c *cable) Send(f *Frame) { c.ends[f.From].send(f) }
+
+func (c *cable) Busy(int) bool { return c.ends[0].busy() || c.ends[1].busy() }
+
+func (c *cable) Withdraw(port int, match Match) *Frame { return c.ends[port].withdraw(match) }

@@ -3,6 +3,7 @@ package simnet
 import (
 	"errors"
 	"math"
+	"slices"
 )
 
 // bands is FDMA: every port sends at once, at its share of the rate.
@@ -35,3 +36,9 @@ func newBands(config Config) (Medium, error) {
 }
 
 func (b bands) Send(f *Frame) { b[f.From].send(f) }
+
+func (b bands) Busy(int) bool { return slices.ContainsFunc(b, (*transmitter).busy) }
+
+func (bands) Collisions(int) uint64 { return 0 }
+
+func (b bands) Withdraw(port int, match Match) *Frame { return b[port].withdraw(match) }

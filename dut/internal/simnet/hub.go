@@ -3,6 +3,7 @@ package simnet
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/hilbench/hilbench/dut/internal/simtime"
 )
@@ -36,6 +37,8 @@ type station struct {
 	won bool
 	// clear is when this station has heard the bus idle for one gap.
 	clear int64
+	// met counts all its collisions.
+	met uint64
 }
 
 func newHub(config Config) (Medium, error) {
@@ -117,6 +120,7 @@ func (h *hub) collide(other, s *station) {
 	end := max(other.began+h.Delay, s.began+h.bitTime(preambleBits)) + h.bitTime(jamBits)
 	h.occupy(s, end)
 	h.held(Hold{Port: s.frame.From, Use: Colliding, From: s.began, To: end}, 0)
+	s.met++
 	if s.collisions++; s.collisions == attemptLimit {
 		h.Ends.Lost(s.frame, Abandoned)
 		s.frame = nil
@@ -137,4 +141,22 @@ func (h *hub) occupy(sender *station, end int64) {
 			s.clear = max(s.clear, end+h.Delay)
 		}
 	}
+}
+
+func (h *hub) Busy(port int) bool {
+	s, now := h.stations[port], h.Agenda.Now()
+	return now < s.clear-h.bitTime(h.gap()) || len(h.starters) > 0 && now >= h.starters[0].began+h.Delay || slices.Contains(h.starters, s)
+}
+
+func (h *hub) Collisions(port int) uint64 { return h.stations[port].met }
+
+func (h *hub) Withdraw(port int, match Match) *Frame {
+	s := h.stations[port]
+	f := s.frame
+	if f == nil || s.won || slices.Contains(h.starters, s) || !match(f) {
+		return s.queue.remove(match)
+	}
+	s.frame = nil
+	h.Agenda.Arm(&s.event, h.Agenda.Now()) // the next frame does not serve this one's backoff
+	return f
 }

@@ -59,3 +59,13 @@ func (t *tokenBus) step() {
 		t.pass(1)
 	}
 }
+
+func (t *tokenBus) Busy(int) bool { return t.sending != nil }
+
+func (t *tokenBus) Withdraw(port int, match Match) *Frame {
+	f := t.queues[port].remove(match)
+	if f != nil {
+		t.queued--
+	}
+	return f
+}

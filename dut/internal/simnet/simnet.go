@@ -23,6 +23,8 @@ const (
 type Frame struct {
 	// From and To are ports.
 	From, To int
+	// Everywhere sends it to every other port. The medium makes a copy for each, and sets its To.
+	Everywhere bool
 	// Size is in bytes: on Ethernet, from destination address through FCS.
 	Size int
 	// Priority is below Priorities. The highest goes first.
@@ -35,6 +37,7 @@ type Frame struct {
 	// The rest belongs to the ends, and media leave it alone.
 	Sender, Receiver int
 	Tag              uint64
+	Type             uint16
 	Payload          []byte
 	Second           bool
 }
@@ -47,12 +50,13 @@ const (
 	Corrupted Fate = iota
 	// Overflowed means that a queue inside the device was full.
 	Overflowed
-	// Abandoned means that its sender gave up after too many collisions.
+	// Abandoned means that its sender gave up after too many collisions, or under ALOHA one.
 	Abandoned
 )
 
 // Ends is told what becomes of frames. A frame has Left and then either Arrived
-// or is Lost; only an Abandoned one is Lost without having left.
+// or is Lost; only an Abandoned one is Lost without having left. Where it
+// reaches several ports, the same holds of its copy for each, but only one has Left.
 type Ends interface {
 	// Left is called as the last bit leaves the sender; began is when the first did.
 	Left(f *Frame, began int64)
@@ -60,12 +64,22 @@ type Ends interface {
 	// the last bit reach the receiver.
 	Arrived(f *Frame, first, last int64)
 	Lost(f *Frame, fate Fate)
+	Copy(f *Frame) *Frame
 }
+
+// Match picks a frame.
+type Match = func(*Frame) bool
 
 // Medium carries frames.
 type Medium interface {
 	// Send queues f at its sender's port, now. The caller bounds that queue.
 	Send(f *Frame)
+	// Busy reports whether a port is sending or senses a carrier.
+	Busy(port int) bool
+	// Collisions counts those that a port's frames have met.
+	Collisions(port int) uint64
+	// Withdraw takes out a frame that matches and has not won the medium, or returns nil.
+	Withdraw(port int, match Match) *Frame
 }
 
 // Config is what a medium is made from.
@@ -94,6 +108,8 @@ type Config struct {
 	Spacing int64
 	// Loss is the chance that a receiver misses a frame.
 	Loss float64
+	// Listening marks the ports that want a copy of each frame that passes them on a bus. It can be nil.
+	Listening []bool
 
 	Agenda *simtime.Agenda
 	Rand   *rand.Rand
@@ -109,11 +125,11 @@ type New func(Config) (Medium, error)
 // Lookup finds a medium by its name.
 func Lookup(name string) (New, error) {
 	build, ok := map[string]New{
-		"cable": newCable, "csma-cd": newHub, "hub": newHub, "csma-amp": newArbitrated, "fdma": newBands,
+		"cable": newCable, "csma-cd": newHub, "hub": newHub, "aloha": newAloha, "csma-amp": newArbitrated, "fdma": newBands,
 		"tdma": newSlotted, "round-robin": newTokenBus, "switch": newSwitch, "cut-through": newCutThrough,
 	}[name]
 	if !ok {
-		return nil, fmt.Errorf("unknown medium %q (use cable, csma-cd, csma-amp, fdma, tdma, round-robin, switch or cut-through)", name)
+		return nil, fmt.Errorf("unknown medium %q (use cable, csma-cd, aloha, csma-amp, fdma, tdma, round-robin, switch or cut-through)", name)
 	}
 	return func(c Config) (Medium, error) {
 		if c.Tally == nil {
@@ -126,8 +142,33 @@ func Lookup(name string) (New, error) {
 // crossed ends a frame whose last bit is leaving, and which needs only the delay to arrive.
 func (c *Config) crossed(f *Frame, began int64) {
 	c.Ends.Left(f, began)
-	c.deliver(f, began+c.Delay, c.Agenda.Now()+c.Delay)
+	first, last := began+c.Delay, c.Agenda.Now()+c.Delay
+	if f.Everywhere || c.Listening != nil {
+		c.address(f)
+		for port := range c.Ports {
+			if port != f.From && port != f.To && (f.Everywhere || c.Listening[port]) {
+				c.deliver(c.copyFor(f, port), first, last)
+			}
+		}
+	}
+	c.deliver(f, first, last)
 }
+
+// address makes a frame for everywhere serve as its own copy for one port.
+func (c *Config) address(f *Frame) {
+	if f.Everywhere {
+		f.To = (f.From + 1) % c.Ports
+	}
+}
+
+func (c *Config) copyFor(f *Frame, port int) *Frame {
+	f = c.Ends.Copy(f)
+	f.To, f.entering = port, false
+	return f
+}
+
+// Collisions is that of the media that have none.
+func (*Config) Collisions(int) uint64 { return 0 }
 
 // deliver makes the loss draw, and tells the ends.
 func (c *Config) deliver(f *Frame, first, last int64) {

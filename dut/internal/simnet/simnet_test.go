@@ -33,6 +33,8 @@ func (ts trips) Arrived(f *Frame, first, last int64) {
 
 func (ts trips) Lost(f *Frame, fate Fate) { ts[f.Tag].fates = append(ts[f.Tag].fates, fate) }
 
+func (trips) Copy(f *Frame) *Frame { return new(*f) }
+
 func (ts trips) run(t rapid.TB, name string, c Config) {
 	c.Agenda, c.Ends = simtime.NewAgenda(0), ts
 	if c.Rand == nil {

@@ -58,7 +58,7 @@ func newCutThrough(config Config) (Medium, error) {
 		in.done = s.entered
 		in.begun = func(f *Frame) {
 			f.entering, f.shed = true, false
-			s.fabric.Push(s.Agenda.Now()+header+s.Delay, f)
+			s.cross(s.Agenda.Now()+header+s.Delay, f)
 		}
 	}
 	return s, nil
@@ -77,11 +77,28 @@ func (s *bridge) stored(f *Frame, began int64) {
 		s.outputs[f.To].coming++
 	}
 	s.Ends.Left(f, began)
-	s.fabric.Push(s.Agenda.Now()+s.Delay, f)
+	s.cross(s.Agenda.Now()+s.Delay, f)
 }
 
-// retries is false for a frame that would never fit.
-func (s *bridge) retries(f *Frame) bool { return s.Retry && (s.Memory == 0 || f.Size <= s.room()) }
+// cross puts f into the fabric, with a copy for each further output if it is flooded.
+func (s *bridge) cross(at int64, f *Frame) {
+	s.address(f)
+	for port := 0; f.Everywhere && port < s.Ports; port++ {
+		if port != f.From && port != f.To {
+			s.fabric.Push(at, s.copyFor(f, port))
+		}
+	}
+	s.fabric.Push(at, f)
+}
+
+func (s *bridge) Busy(port int) bool { return s.inputs[port].busy() || s.outputs[port].busy() }
+
+func (s *bridge) Withdraw(port int, match Match) *Frame { return s.inputs[port].withdraw(match) }
+
+// retries is false for a frame that would never fit, and for a flooded one, which other outputs have taken.
+func (s *bridge) retries(f *Frame) bool {
+	return s.Retry && !f.Everywhere && (s.Memory == 0 || f.Size <= s.room())
+}
 
 func (s *bridge) entered(f *Frame, began int64) {
 	s.Ends.Left(f, began)

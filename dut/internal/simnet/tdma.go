@@ -111,3 +111,9 @@ func (s *slotted) nextSlot(port int, at int64) (from, until int64) {
 	}
 	return max(at, slot*s.Slot), (slot + 1) * s.Slot
 }
+
+func (s *slotted) Busy(int) bool {
+	return slices.ContainsFunc(s.owners, func(o *slotOwner) bool { return o.sending })
+}
+
+func (s *slotted) Withdraw(port int, match Match) *Frame { return s.owners[port].queue.remove(match) }

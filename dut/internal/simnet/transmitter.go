@@ -23,10 +23,17 @@ func (q *queue) push(f *Frame) {
 // pop removes the oldest frame of the highest priority.
 func (q *queue) pop() *Frame { return q.took(q.lines[bits.Len64(q.filled)-1].Pop()) }
 
-// peek returns the frame that pop would.
-func (q *queue) peek() *Frame {
-	_, f := q.lines[bits.Len64(q.filled)-1].Peek(0)
-	return f
+// bid returns the frame that pop would. Of those for everywhere, which have identifiers of
+// their roles' own, the lowest goes first, as from a CAN controller's mailboxes.
+func (q *queue) bid() *Frame {
+	line := &q.lines[bits.Len64(q.filled)-1]
+	_, best := line.Peek(0)
+	for i := 1; i < line.Len() && best.Everywhere; i++ {
+		if _, f := line.Peek(i); f.ID < best.ID {
+			best = f
+		}
+	}
+	return best
 }
 
 // least returns the lowest priority that waits.
@@ -34,6 +41,16 @@ func (q *queue) least() int { return bits.TrailingZeros64(q.filled) }
 
 // popLeast removes the youngest frame of the lowest priority.
 func (q *queue) popLeast() *Frame { return q.took(q.lines[q.least()].PopLast()) }
+
+// remove takes out the most urgent frame that matches, or returns nil.
+func (q *queue) remove(match Match) *Frame {
+	for priority := bits.Len64(q.filled) - 1; priority >= 0; priority-- {
+		if f, found := q.lines[priority].Remove(match); found {
+			return q.took(f)
+		}
+	}
+	return nil
+}
 
 func (q *queue) took(f *Frame) *Frame {
 	if q.lines[f.Priority].Len() == 0 {
@@ -83,6 +100,20 @@ func (t *transmitter) send(f *Frame) {
 	} else {
 		t.config.waiting(t.queue.len)
 	}
+}
+
+// busy is false in the instant at which a frame ends, whether or not step has run.
+func (t *transmitter) busy() bool {
+	c := t.config
+	return t.sending != nil && c.Agenda.Now() < t.began+c.bitTime(c.bits(t.sending))
+}
+
+func (t *transmitter) withdraw(match Match) *Frame {
+	if f := t.again; f != nil && match(f) {
+		t.again = nil
+		return f
+	}
+	return t.queue.remove(match)
 }
 
 // step ends the present frame, if there is one, and begins the next or waits for the gap to pass.

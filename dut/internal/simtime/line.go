@@ -61,6 +61,20 @@ func (l *Line[T]) PopLast() T {
 	return l.slot(l.len).item
 }
 
+// Remove takes out the first item that matches, if one does.
+func (l *Line[T]) Remove(match func(T) bool) (item T, found bool) {
+	for i := range l.len {
+		if item := l.slot(i).item; match(item) {
+			for ; i > 0; i-- {
+				*l.slot(i) = *l.slot(i - 1)
+			}
+			l.Pop()
+			return item, true
+		}
+	}
+	return item, false
+}
+
 // Pipe hands each item to a function once it is due, in order.
 type Pipe[T any] struct {
 	agenda *Agenda
@@ -83,4 +97,12 @@ func NewPipe[T any](agenda *Agenda, out func(T)) *Pipe[T] {
 func (p *Pipe[T]) Push(at int64, item T) {
 	p.line.Push(at, item)
 	p.agenda.Arm(&p.event, p.line.Next())
+}
+
+// Remove takes out the first item that matches, if one does.
+func (p *Pipe[T]) Remove(match func(T) bool) (item T, found bool) {
+	if item, found = p.line.Remove(match); found {
+		p.agenda.Arm(&p.event, p.line.Next())
+	}
+	return item, found
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/hilbench/hilbench/dut/internal/link/pair"
 	"github.com/hilbench/hilbench/dut/internal/link/udp"
 	"github.com/hilbench/hilbench/dut/internal/link/xdp"
+	"github.com/hilbench/hilbench/internal/frame"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
@@ -29,6 +30,9 @@ func openLinks(task *pb.Task) (link.Link, error) {
 
 // openLink is the table of links.
 func openLink(config *pb.Link) (link.Link, error) {
+	if err := frame.CheckShared(config); err != nil {
+		return nil, err
+	}
 	if config.GetRouted() {
 		return udp.OpenRouted(config)
 	}

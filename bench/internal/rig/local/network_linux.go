@@ -109,6 +109,10 @@ func configure(h *netlink.Handle, name string, self port, members int) error {
 	// Like a wire, the path then carries a segmented datagram as separate frames.
 	// Where the kernel cannot be told so, senders do not segment.
 	_ = h.LinkSetGSOMaxSegs(link, 1)
+	// Without address resolution IPv6 joins no group, and so sends no reports: a node sends only what its roles do.
+	if err := h.LinkSetARPOff(link); err != nil {
+		return err
+	}
 	if err := h.LinkSetHardwareAddr(link, self.mac()); err != nil {
 		return err
 	}

@@ -70,7 +70,7 @@ func (c *Capture) Run(ctx context.Context, round rig.Round, collector rig.Collec
 		}
 		const lengthsAt, dataAt = 12, 20
 		body := words(c.buffer[:0], c.declare(on), uint32(f.At>>32), uint32(f.At), 0, 0)
-		body = appendFrame(body, link, f, nodes[f.Sender], nodes[f.Receiver])
+		body = appendFrame(body, link, f, nodes[f.Sender], nodes[max(f.Receiver, 0)])
 		words(body[:lengthsAt], uint32(len(body)-dataAt), uint32(len(body)-dataAt))
 		c.buffer = body
 		c.block(packetBlock, body)

@@ -23,7 +23,12 @@ func appendFrame(b []byte, link *pb.Link, f sim.Frame, from, to int) []byte {
 	}
 	from, to = from+1, to+1
 	end := len(b) + frame.MinSize - 4 // without the FCS
-	if b = shorts(b, 0x0200, 0, to, 0x0200, 0, from); link.Pcp != nil {
+	if f.Receiver < 0 {
+		b = append(b, frame.GroupOf(link)...)
+	} else {
+		b = shorts(b, 0x0200, 0, to)
+	}
+	if b = shorts(b, 0x0200, 0, from); link.Pcp != nil {
 		b = shorts(b, 0x8100, int(link.GetPcp())<<13)
 	}
 	class, length := int(link.GetDscp())<<2, 8+len(f.Payload)
@@ -36,10 +41,8 @@ func appendFrame(b []byte, link *pb.Link, f sim.Frame, from, to int) []byte {
 		header := b[len(b)-20:]
 		binary.BigEndian.PutUint16(header[10:], checksum(0, header))
 		b = appendUDP(b, 8, f)
-	case link.GetBulk():
-		b = append(shorts(b, frame.BulkEtherType), f.Payload...)
 	default:
-		b = append(shorts(b, frame.EtherType), f.Payload...)
+		b = append(shorts(b, int(f.EtherType)), f.Payload...)
 	}
 	return append(b, make([]byte, max(0, end-len(b)))...)
 }

@@ -21,12 +21,13 @@ const (
 	dataAt   = 8
 )
 
-// Link is a raw CAN socket that receives the frames for its station.
+// Link is a raw CAN socket that receives the frames for its station, or with identifiers of its own every data frame.
 type Link struct {
 	// socket is not embedded, as its batches would go without a CAN header.
 	socket            *socket.Socket
 	station, priority int
 	peers             []int
+	ownIdentifiers    bool
 	out               [unix.CAN_MTU]byte
 }
 
@@ -42,6 +43,9 @@ func Open(config *pb.Link, nic *net.Interface) (*Link, error) {
 		return nil, err
 	}
 	ours := unix.CanFilter{Id: config.GetStation(), Mask: unix.CAN_EFF_FLAG | unix.CAN_RTR_FLAG | (frame.CANStations - 1)}
+	if config.GetOwnIdentifiers() {
+		ours = unix.CanFilter{Mask: unix.CAN_EFF_FLAG | unix.CAN_RTR_FLAG}
+	}
 	err = unix.SetsockoptCanRawFilter(s.FD(), unix.SOL_CAN_RAW, unix.CAN_RAW_FILTER, []unix.CanFilter{ours})
 	if err == nil {
 		err = unix.Bind(s.FD(), &unix.SockaddrCAN{Ifindex: nic.Index})
@@ -53,7 +57,7 @@ func Open(config *pb.Link, nic *net.Interface) (*Link, error) {
 		return nil, errors.Join(fmt.Errorf("bind to %s: %w", nic.Name, err), s.Close())
 	}
 	s.SetPeers([]socket.Peer{{}})
-	return &Link{socket: s, station: int(config.GetStation()), priority: int(config.GetPriority())}, nil
+	return &Link{socket: s, station: int(config.GetStation()), priority: int(config.GetPriority()), ownIdentifiers: config.GetOwnIdentifiers()}, nil
 }
 
 // Address returns the station.
@@ -73,22 +77,39 @@ func (l *Link) Connect(addresses []*pb.Address) error {
 
 // Send sends one frame.
 func (l *Link) Send(p role.Packet) (role.Sent, error) {
-	if uint(p.To) >= uint(len(l.peers)) {
-		return role.Sent{}, fmt.Errorf("send to peer %d of %d", p.To, len(l.peers))
+	id, err := l.identifier(p)
+	if err != nil {
+		return role.Sent{}, err
 	}
 	if len(p.Payload) > frame.CANData {
 		return role.Sent{}, fmt.Errorf("send %d bytes: a CAN frame holds %d", len(p.Payload), frame.CANData)
 	}
-	priority := min(max(p.Priority, l.priority), frame.MaxPriority)
-	binary.NativeEndian.PutUint32(l.out[:], uint32(frame.CANID(priority, l.station, l.peers[p.To])))
+	binary.NativeEndian.PutUint32(l.out[:], uint32(id))
 	l.out[lengthAt] = byte(copy(l.out[dataAt:], p.Payload))
 	return l.socket.Send(role.Packet{Payload: l.out[:], Tag: p.Tag})
+}
+
+func (l *Link) identifier(p role.Packet) (uint16, error) {
+	switch {
+	case l.ownIdentifiers && p.Type > frame.MaxCANID:
+		return 0, fmt.Errorf("send identifier %#x: CAN has 11 bits", p.Type)
+	case l.ownIdentifiers:
+		return p.Type, nil
+	case p.To == role.Everyone || p.Type != 0:
+		return 0, errors.New("send to everyone, or with an identifier: the link needs identifiers of the role's own")
+	case uint(p.To) >= uint(len(l.peers)):
+		return 0, fmt.Errorf("send to peer %d of %d", p.To, len(l.peers))
+	}
+	return frame.CANID(min(max(p.Priority, l.priority), frame.MaxPriority), l.station, l.peers[p.To]), nil
 }
 
 // Receive reads one frame.
 func (l *Link) Receive(f *role.Frame) (bool, error) {
 	if ok, err := l.socket.Receive(f); !ok || len(f.Payload) < unix.CAN_MTU {
 		return false, err
+	}
+	if l.ownIdentifiers {
+		f.Type = uint16(binary.NativeEndian.Uint32(f.Payload))
 	}
 	f.Payload = f.Payload[dataAt:][:min(f.Payload[lengthAt], frame.CANData)]
 	return true, nil

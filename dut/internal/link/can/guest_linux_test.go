@@ -86,6 +86,32 @@ func TestGuestFramesOnTheBus(t *testing.T) {
 	}
 }
 
+func TestGuestOwnIdentifiers(t *testing.T) {
+	nic := newBus(t)
+	var links []*Link
+	for station := range uint32(3) {
+		l, err := Open(&pb.Link{Station: station, OwnIdentifiers: true}, nic)
+		guest.Must(t, err)
+		t.Cleanup(func() { guest.Must(t, l.Close()) })
+		links = append(links, l)
+	}
+	_, err := links[0].Send(role.Packet{To: role.Everyone, Type: 0x7ab, Payload: []byte("abc")})
+	guest.Must(t, err)
+	var f role.Frame
+	for _, l := range links[1:] {
+		await(t, l.FD())
+		if ok, err := l.Receive(&f); !ok || f.Type != 0x7ab || string(f.Payload) != "abc" {
+			t.Errorf("received %+v, %v", f, err)
+		}
+	}
+	if ok, _ := links[0].Receive(&f); ok {
+		t.Error("the sender received its own frame")
+	}
+	if _, err := links[0].Send(role.Packet{Type: 0x800}); err == nil {
+		t.Error("an identifier of 12 bits was sent")
+	}
+}
+
 func TestGuestRoundTripsBetweenTwoNodes(t *testing.T) {
 	nic, dir := newBus(t), t.TempDir()
 	rig := fmt.Sprintf("paths: [{name: bus, can: true, ports: {a: %s, b: %[1]s}}]\nnodes:\n", nic.Name)

@@ -52,6 +52,11 @@ func (r *ring) header() *unix.Tpacket2Hdr {
 	return (*unix.Tpacket2Hdr)(unsafe.Pointer(&r.memory[r.next]))
 }
 
+// source follows the header, whose size needs no padding.
+func (r *ring) source() *unix.RawSockaddrLinklayer {
+	return (*unix.RawSockaddrLinklayer)(unsafe.Pointer(&r.memory[r.next+unix.SizeofTpacket2Hdr]))
+}
+
 func (r *ring) receive(f *role.Frame) bool {
 	if r.holding {
 		atomic.StoreUint32(&r.header().Status, unix.TP_STATUS_KERNEL)
@@ -69,9 +74,17 @@ func (r *ring) receive(f *role.Frame) bool {
 // Receive takes the next frame, from the ring where the link has one.
 func (l *Link) Receive(f *role.Frame) (bool, error) {
 	if l.ring == nil {
-		return l.Socket.Receive(f)
+		got, err := l.Socket.Receive(f)
+		if got && l.types != nil {
+			l.classify(f, l.from.Protocol)
+		}
+		return got, err
 	}
-	return l.ring.receive(f), nil
+	got := l.ring.receive(f)
+	if got && l.types != nil {
+		l.classify(f, l.ring.source().Protocol)
+	}
+	return got, nil
 }
 
 // Dropped counts the frames that found the ring, or the socket, full.

@@ -38,6 +38,18 @@ func PeerOf[T unix.RawSockaddrInet4 | unix.RawSockaddrInet6 | unix.RawSockaddrLi
 	return Peer{unsafe.Pointer(&address), unsafe.Sizeof(address)}
 }
 
+// PeerAt is the Peer whose address is whatever is kept there.
+func PeerAt(address *unix.RawSockaddrLinklayer) Peer {
+	return Peer{unsafe.Pointer(address), unsafe.Sizeof(*address)}
+}
+
+// KeepSource makes Receive write there where each frame came from, on a socket with kernel or hardware stamps.
+func (s *Socket) KeepSource(address *unix.RawSockaddrLinklayer) {
+	if s.stamper != nil {
+		s.stamper.message.Name, s.stamper.nameSize = (*byte)(unsafe.Pointer(address)), unix.SizeofSockaddrLinklayer
+	}
+}
+
 // Open creates a socket, as socket(2) does.
 func Open(domain, kind int, stamps pb.Stamps) (*Socket, error) {
 	return OpenProtocol(domain, kind, 0, stamps)
@@ -76,7 +88,11 @@ func (s *Socket) Send(p role.Packet) (role.Sent, error) {
 	if uint(p.To) >= uint(len(s.peers)) {
 		return role.Sent{}, fmt.Errorf("send to peer %d of %d", p.To, len(s.peers))
 	}
-	peer := s.peers[p.To]
+	return s.SendTo(s.peers[p.To], p)
+}
+
+// SendTo sends one datagram to peer, whatever p.To says.
+func (s *Socket) SendTo(peer Peer, p role.Packet) (role.Sent, error) {
 	for {
 		if s.stamper != nil {
 			s.stamper.beforeSend()

@@ -29,6 +29,8 @@ type stamper struct {
 	control [64]uint64 // words, for the alignment of control messages
 	wall    clock.Wall
 	sends   sends
+	// nameSize is the room for a source address, which each read overwrites in message.
+	nameSize uint32
 }
 
 func newStamper(fd int, stamps pb.Stamps, buffer []byte) (*stamper, error) {
@@ -73,6 +75,7 @@ func (s *stamper) afterSend(tag uint64, at int64, ok bool) {
 }
 
 func (s *stamper) read(flags uintptr) (uintptr, unix.Errno) {
+	s.message.Namelen = s.nameSize
 	s.message.SetControllen(int(unsafe.Sizeof(s.control)))
 	n, _, errno := unix.RawSyscall(unix.SYS_RECVMSG, uintptr(s.fd), uintptr(unsafe.Pointer(&s.message)), flags)
 	return n, errno
