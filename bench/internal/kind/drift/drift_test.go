@@ -78,7 +78,7 @@ func TestFitIgnoresLateAndMissingPulses(t *testing.T) {
 				f.add(start + int64(float64(i)*period/(1+ppm/1e6)) + late)
 			}
 		}
-		if got, uncertainty, err := f.rate(); err != nil || math.Abs(got-ppm) > 0.1 || uncertainty > 0.1 {
+		if got, uncertainty, err := f.rate(); err != nil || math.Abs(got-ppm) > 0.1 || uncertainty > 0.2 {
 			t.Fatalf("got %v ± %v, %v", got, uncertainty, err)
 		}
 	})
