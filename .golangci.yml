@@ -17,6 +17,11 @@ linters:
   settings:
     gocognit:
       min-complexity: 35
+    gocritic:
+      disabled-checks: [appendAssign] # append(buffer[:0], …) is how buffers are reused
+    staticcheck:
+      # The defaults, less the one against naming an embedded field, which says whose Check is meant.
+      checks: [all, -ST1000, -ST1003, -ST1016, -ST1020, -ST1021, -ST1022, -QF1008]
     nolintlint:
       require-explanation: true
       require-specific: true

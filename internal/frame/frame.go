@@ -26,7 +26,7 @@ const (
 // EtherType marks our raw frames. IEEE 802 sets it aside for experiments.
 const EtherType = 0x88B5
 
-// BulkEtherType, the other one set aside, marks load, so that a timed role never has to read it.
+// BulkEtherType is the other one set aside. It marks load, so that a timed role never has to read it.
 const BulkEtherType = 0x88B6
 
 // Overhead returns the bytes of a frame on link that are not payload.

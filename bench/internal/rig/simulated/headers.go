@@ -32,11 +32,11 @@ func appendFrame(b []byte, link *pb.Link, f sim.Frame, from, to int) []byte {
 		b = shorts(b, 0x8100, int(link.GetPcp())<<13)
 	}
 	class, length := int(link.GetDscp())<<2, 8+len(f.Payload)
-	switch kind := link.GetKind(); {
-	case kind == pb.LinkKind_LINK_KIND_UDP6:
+	switch link.GetKind() {
+	case pb.LinkKind_LINK_KIND_UDP6:
 		b = shorts(b, 0x86DD, 0x6000|class<<4, 0, length, protocolUDP<<8|hopLimit)
 		b = appendUDP(shorts(b, 0xfd00, 0, 0, 0, 0, 0, 0, from, 0xfd00, 0, 0, 0, 0, 0, 0, to), 32, f)
-	case kind == pb.LinkKind_LINK_KIND_UDP:
+	case pb.LinkKind_LINK_KIND_UDP:
 		b = shorts(b, 0x0800, 0x4500|class, 20+length, 0, 0x4000, hopLimit<<8|protocolUDP, 0, 0x0a00, from, 0x0a00, to)
 		header := b[len(b)-20:]
 		binary.BigEndian.PutUint16(header[10:], checksum(0, header))

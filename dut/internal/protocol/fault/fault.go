@@ -35,8 +35,9 @@ type Corruptible interface {
 
 const (
 	never = math.MaxInt64
-	// MaxFaults bounds a timetable, and MaxDelayed the frames that one node holds back at once.
-	MaxFaults  = 1000
+	// MaxFaults bounds a timetable.
+	MaxFaults = 1000
+	// MaxDelayed bounds the frames that one node holds back at once.
 	MaxDelayed = 64
 )
 
