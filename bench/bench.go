@@ -57,6 +57,8 @@ type Options struct {
 	// Ask returns once a person has done what a path's prompt says. Without it such paths are refused.
 	Ask func(ctx context.Context, prompt string) error
 
+	// served says that a server runs this for a client.
+	served bool
 	// sent is the text of a suite that a client sent. Suite then only names it.
 	sent *pb.SuiteFile
 }

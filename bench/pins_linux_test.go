@@ -3,15 +3,13 @@ package bench
 import (
 	"strings"
 	"testing"
-
-	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
 func TestAServersClientCannotNameItsPins(t *testing.T) {
 	for name, c := range map[string]struct {
 		options Options
 		refused bool
-	}{"a user": {Options{}, false}, "a client": {Options{sent: &pb.SuiteFile{}}, true}} {
+	}{"a user": {Options{}, false}, "a client": {Options{served: true}, true}} {
 		r, err := c.options.rig()
 		if err != nil {
 			t.Fatal(err)

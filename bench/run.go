@@ -69,7 +69,7 @@ func (o Options) rig() (rig.Rig, error) {
 	if err != nil {
 		return nil, err
 	}
-	if o.sent != nil && (o.local() || r.Layout().Simulated) {
+	if o.served && (o.local() || r.Layout().Simulated) {
 		if forker, ok := r.(rig.Forker); ok {
 			return struct {
 				guest

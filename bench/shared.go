@@ -26,6 +26,7 @@ func (s sharedRig) isLocal() bool { return s.options.Rig == "" || s.options.Rig 
 // optionsFor never lets a client's name for a suite be taken for a file.
 func (s sharedRig) optionsFor(request *pb.SubmitRunRequest) (Options, error) {
 	o := s.options
+	o.served = true
 	o.Only, o.Set, o.Labels, o.Seed = request.GetOnly(), request.GetSet(), request.GetLabels(), 1
 	if request.Seed != nil {
 		o.Seed = request.GetSeed()
