@@ -24,7 +24,8 @@ func Fit(folder, step, device string) (string, error) {
 
 // withCapture returns a rig that writes its frames to a new file.
 func withCapture(r rig.Rig, path string) (rig.Rig, error) {
-	if !r.Layout().Simulated {
+	model, ok := r.(*simulated.Rig)
+	if !ok {
 		return nil, errors.New("--pcap is for the simulator; on a live rig, use tcpdump")
 	}
 	if _, err := os.Lstat(path); err == nil {
@@ -33,5 +34,5 @@ func withCapture(r rig.Rig, path string) (rig.Rig, error) {
 	if info, err := os.Stat(filepath.Dir(path)); err != nil || !info.IsDir() {
 		return nil, fmt.Errorf("--pcap: %s is not a folder", filepath.Dir(path))
 	}
-	return simulated.NewCapture(r, path), nil
+	return simulated.NewCapture(model, path), nil
 }

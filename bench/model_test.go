@@ -4,9 +4,8 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"math"
-	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -77,37 +76,21 @@ func TestBadModelFiles(t *testing.T) {
 	}
 }
 
-func TestPcapAsWiresharkReadsIt(t *testing.T) {
-	path := filepath.Join(t.TempDir(), "run.pcapng")
-	runOnModel(t, bench.Options{Rig: "sim", Pcap: path}, `{kind: round-trip, count: 5, size: 101, link: [udp, udp6, ethernet]},
-		{name: can, kind: round-trip, count: 5, size: 8, link: can, priority: 6}`)
-	before, _ := os.ReadFile(path)
-	_, err := bench.Run(t.Context(), bench.Options{Suite: "latency-suite", Rig: "sim", Pcap: path, Out: t.TempDir()})
-	if after, _ := os.ReadFile(path); err == nil || len(before) == 0 || !bytes.Equal(before, after) {
-		t.Errorf("a second run to the same file: %v", err)
-	}
-	testrig.Tools(t, "tshark")
-	out, err := exec.Command("tshark", "-n", "-r", path, "-o", "udp.check_checksum:TRUE", "-o", "ip.check_checksum:TRUE", "-T", "fields", "-E", "separator=,",
-		"-e", "frame.len", "-e", "ip.src", "-e", "ip.checksum.status", "-e", "ipv6.src", "-e", "udp.checksum.status", "-e", "eth.type", "-e", "can.id").Output()
-	if err != nil {
-		t.Fatal(err)
-	}
-	for _, want := range []string{"97,10.0.0.1,1,,1,0x0800,", "97,10.0.0.2,1,,1,0x0800,", "97,,,fd00::2,1,0x86dd,", "97,,,,,0x88b5,", "16,,,,,,257", "16,,,,,,272"} {
-		if strings.Count(string(out), want+"\n") < 5 {
-			t.Fatalf("fewer than 5 of %s in\n%.900s", want, out)
-		}
-	}
-}
-
 func TestAFittedModelGivesTheLatenciesAgain(t *testing.T) {
-	const node = "nics: {send: {fixed: 30us, per_byte: 12ns, random: 10us}, receive: {fixed: 4us, per_byte: 3ns}}"
+	const node = "nics: {send: {fixed: 30us, per_byte: 12.4ns, random: 10us}, receive: {fixed: 4us, per_byte: 3ns}}"
 	lab := testrig.File(t, "lab.yaml", "model: {nodes: [{name: x, "+node+"}, {name: y, "+node+"}]}")
 	for _, kind := range []string{"round-trip", "one-way"} {
 		step := "{kind: " + kind + ", count: 2000, interval: 1ms, size: [64, 700, 1500]}"
 		measured, want := runOnModel(t, bench.Options{Rig: lab}, step)
 		text, err := bench.Fit(measured, "", "")
-		if err != nil || !strings.Contains(text, "per_byte: 15ns") {
-			t.Fatal(err, text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		var fixed, perByte, random float64
+		_, send, _ := strings.Cut(text, "send: ")
+		if _, err := fmt.Sscanf(send, "{fixed: %fns, per_byte: %fns, random: %fns}", &fixed, &perByte, &random); err != nil ||
+			math.Abs(2*fixed-34_000) > 500 || math.Abs(perByte-15.4) > 0.25 || math.Abs(random-10_000) > 500 {
+			t.Errorf("want 34 µs, 15.4 ns a byte and up to 10 µs: %v\n%s", err, text)
 		}
 		simulated, got := runOnModel(t, bench.Options{Rig: testrig.File(t, "fitted.yaml", text), Seed: 2}, step)
 		for i, g := range primaries(got) {

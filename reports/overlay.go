@@ -18,7 +18,11 @@ func overlay(ctx context.Context, into string, dirs []string) error {
 		if err != nil {
 			return err
 		}
-		name := filepath.Base(dir)
+		name, err := filepath.Abs(dir) // so that . has a name
+		if err != nil {
+			return err
+		}
+		name = filepath.Base(name)
 		for slices.Contains(names, name) {
 			name = fmt.Sprint(name, "-", i+1)
 		}

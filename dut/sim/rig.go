@@ -67,8 +67,8 @@ type NIC struct {
 
 // Delay is a NIC's time for a frame. Frames pass in order, and many at once.
 type Delay struct {
-	Fixed   units.Duration `key:"fixed"`
-	PerByte units.Duration `key:"per_byte"`
+	Fixed   units.Duration     `key:"fixed"`
+	PerByte units.FineDuration `key:"per_byte"`
 	// Random is the top of an evenly spread extra.
 	Random units.Duration `key:"random"`
 }

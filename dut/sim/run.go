@@ -175,7 +175,7 @@ func priority(link *pb.Link) int {
 }
 
 func (d Delay) model() simdriver.Delay {
-	return simdriver.Delay{Fixed: int64(d.Fixed), PerByte: int64(d.PerByte), Random: int64(d.Random)}
+	return simdriver.Delay{Fixed: int64(d.Fixed), PerByte: float64(d.PerByte), Random: int64(d.Random)}
 }
 
 func pinNames(pins []*pb.Pin) []string {

@@ -59,7 +59,7 @@ func (n Node) validate() error {
 }
 
 func (d Delay) validate(key string) error {
-	return cmp.Or(delay(key+": fixed", d.Fixed), within(key+": per_byte", d.PerByte, 0, units.Second), delay(key+": random", d.Random))
+	return cmp.Or(delay(key+": fixed", d.Fixed), within(key+": per_byte", d.PerByte, 0, units.FineDuration(units.Second)), delay(key+": random", d.Random))
 }
 
 func delay(key string, d units.Duration) error { return within(key, d, 0, maxDelay) }

@@ -51,17 +51,30 @@ func ParseDuration(text string) (Duration, error) {
 }
 
 func parseDuration(text string) (Duration, error) {
+	ns, err := parseNanoseconds(text)
+	switch {
+	case err != nil:
+		return 0, err
+	case !ns.IsInt():
+		return 0, errors.New("it is not a whole number of nanoseconds")
+	case !ns.Num().IsInt64():
+		return 0, errTooLarge
+	}
+	return Duration(ns.Num().Int64()), nil
+}
+
+func parseNanoseconds(text string) (*big.Rat, error) {
 	const known = "ns, us, ms, s, min or h"
 	var sum big.Rat
 	negative := strings.HasPrefix(strings.TrimSpace(text), "-")
 	for first := true; first || text != ""; first = false {
 		number, rest, err := cutNumber(text)
 		if err != nil {
-			return 0, err
+			return nil, err
 		}
 		part, ok := new(big.Rat).SetString(number)
 		if !ok {
-			return 0, errNoNumber
+			return nil, errNoNumber
 		}
 		end := strings.IndexAny(rest, "0123456789")
 		if end < 0 {
@@ -71,11 +84,11 @@ func parseDuration(text string) (Duration, error) {
 		unit, ok := TimeUnit(name)
 		switch {
 		case rest == "" && first && part.Sign() == 0:
-			return 0, nil
+			return &sum, nil
 		case name == "":
-			return 0, errors.New("it needs a unit: " + known)
+			return nil, errors.New("it needs a unit: " + known)
 		case !ok:
-			return 0, fmt.Errorf("its unit must be %s, not %.20q", known, name)
+			return nil, fmt.Errorf("its unit must be %s, not %.20q", known, name)
 		}
 		sum.Add(&sum, part.Mul(part.Abs(part), big.NewRat(int64(unit), 1)))
 		text = rest[end:]
@@ -83,13 +96,7 @@ func parseDuration(text string) (Duration, error) {
 	if negative {
 		sum.Neg(&sum)
 	}
-	if !sum.IsInt() {
-		return 0, errors.New("it is not a whole number of nanoseconds")
-	}
-	if !sum.Num().IsInt64() {
-		return 0, errTooLarge
-	}
-	return Duration(sum.Num().Int64()), nil
+	return &sum, nil
 }
 
 // UnmarshalText reads d as ParseDuration does.

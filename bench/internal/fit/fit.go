@@ -32,7 +32,7 @@ type point struct {
 func Rig(run *reports.Summary, step, device string) (string, error) {
 	points := choose(run, step, device)
 	if len(points) == 0 {
-		return "", fmt.Errorf("found nothing to fit: it takes a round-trip or one-way step with %d samples or more, stamps in user space, no load, and a link other than can", leastCount)
+		return "", fmt.Errorf("found nothing to fit: it takes a round-trip or one-way step with %d samples or more, stamps in user space, no load or protocol, and a link other than can", leastCount)
 	}
 	first, rate := points[0], int64(unknownRate)
 	for _, d := range run.Manifest.GetDevices() {
@@ -56,10 +56,10 @@ func Rig(run *reports.Summary, step, device string) (string, error) {
 	b.WriteString("name: fitted\nmodel:\n  nodes:\n")
 	for _, node := range []string{"a", "b"} {
 		fmt.Fprintf(&b, "    - name: %s\n      costs: {clock_read: 1ns}\n      nics:\n", node)
-		fmt.Fprintf(&b, "        - send: {fixed: %.0fns, per_byte: %.0fns, random: %.0fns}\n", m.fixed/2, m.perByte, m.random)
+		fmt.Fprintf(&b, "        - send: {fixed: %.0fns, per_byte: %.2fns, random: %.0fns}\n", m.fixed/2, m.perByte, m.random)
 		fmt.Fprintf(&b, "          receive: {fixed: %.0fns}\n          mtu: %d\n", m.fixed/2, max(1500, int(points[len(points)-1].size)-frame.Envelope))
 	}
-	fmt.Fprintf(&b, "  devices:\n    - {name: %q, model: cable, rate: %db/s}\n", cmp.Or(first.Labels["device"], "cable"), rate)
+	fmt.Fprintf(&b, "  devices:\n    - {name: %q, model: cable, rate: %v}\n", cmp.Or(first.Labels["device"], "cable"), units.BitRate(rate))
 	return b.String(), nil
 }
 
@@ -82,7 +82,17 @@ func choose(run *reports.Summary, step, device string) (best []point) {
 
 func usable(s *reports.Series) bool {
 	return s.Primary && (s.Metric == "round_trip" || s.Metric == "one_way") && s.Statistics != nil && s.Count >= leastCount &&
-		s.Labels["link"] != "can" && s.Labels["load.rate"] == "" && cmp.Or(s.Labels["stamps"], "user") == "user" && !strings.HasSuffix(s.Method, "-stamps")
+		s.Labels["link"] != "can" && !shared(s) && cmp.Or(s.Labels["stamps"], "user") == "user" && !strings.HasSuffix(s.Method, "-stamps")
+}
+
+// shared reports whether the frames waited for a load, or for a protocol's slots.
+func shared(s *reports.Series) bool {
+	for key, value := range s.Labels {
+		if top, _, _ := strings.Cut(key, "."); (top == "load" || top == "protocol") && value != "none" {
+			return true
+		}
+	}
+	return false
 }
 
 // model is the time of one leg, in ns: fixed + perByte × size + up to random, and the wire.
@@ -108,7 +118,7 @@ func solve(points []point, rate int64) (model, error) {
 	unexplained := func(p point) float64 { return (float64(p.P50Ns) - m.median(p.size)) / m.legs }
 	middle := mean(func(p point) float64 { return p.size })
 	if variance := mean(func(p point) float64 { return (p.size - middle) * (p.size - middle) }); variance > 0 {
-		m.perByte = max(0, math.Round(mean(func(p point) float64 { return (p.size - middle) * unexplained(p) })/variance))
+		m.perByte = max(0, math.Round(100*mean(func(p point) float64 { return (p.size - middle) * unexplained(p) })/variance)/100)
 	}
 	rest := mean(unexplained)
 	if rest < 0 {

@@ -3,7 +3,6 @@ package plan
 import (
 	"cmp"
 	"context"
-	"runtime"
 	"sync"
 
 	"github.com/hilbench/hilbench/bench/internal/kind"
@@ -45,7 +44,7 @@ type attempt struct {
 }
 
 func (p *Plan) workAhead(ctx context.Context, run *kind.Run, forker rig.Forker, seed uint64) *ahead {
-	a := &ahead{run: run, forker: forker, begun: make(chan *attempt, 2*(runtime.GOMAXPROCS(0)-1)), stopped: make(chan struct{})}
+	a := &ahead{run: run, forker: forker, begun: make(chan *attempt, forker.Ahead()), stopped: make(chan struct{})}
 	ctx, a.cancel = context.WithCancel(ctx)
 	a.group.Go(func() {
 		latest := map[*Case]*attempt{}

@@ -43,6 +43,8 @@ type Tuner interface {
 type Forker interface {
 	// Fork returns a like rig at time 0, which can run at the same time as others.
 	Fork() Rig
+	// Ahead is how many forks may be made before their turn.
+	Ahead() int
 	// Advance adds the time that a fork has taken.
 	Advance(ns int64)
 }

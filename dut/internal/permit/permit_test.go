@@ -97,3 +97,19 @@ func TestPeers(t *testing.T) {
 		expect(t, peer, rules().Start(&pb.Link{Interface: "eth1"}, request, []string{"192.0.2.1:5000"}), want)
 	}
 }
+
+func TestSecondPeers(t *testing.T) {
+	for peer, want := range map[string]string{
+		"192.0.2.2:4000":   "",
+		"192.0.2.1:5000":   "this host itself",
+		"127.0.0.1:4000":   "this host itself",
+		"192.0.2.200:4000": "no subnet of eth1",
+	} {
+		// The first addresses are for the first link, and are not held against this one.
+		request := &pb.StartRequest{Peers: []*pb.Address{{IpPort: "203.0.113.1:1"}, {IpPort: "203.0.113.2:1", Second: &pb.Address{IpPort: peer}}}}
+		expect(t, peer, rules().StartSecond(&pb.Link{Interface: "eth1"}, request), want)
+		expect(t, peer+" without a second link", rules().StartSecond(nil, request), "")
+	}
+	short := &pb.StartRequest{Peers: []*pb.Address{{Second: &pb.Address{Mac: []byte{2, 0}}}}}
+	expect(t, "a short MAC", rules().StartSecond(&pb.Link{Interface: "eth1"}, short), "6 bytes")
+}

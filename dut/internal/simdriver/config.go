@@ -6,6 +6,7 @@
 package simdriver
 
 import (
+	"math"
 	"math/rand/v2"
 
 	"github.com/hilbench/hilbench/dut/internal/role"
@@ -85,13 +86,14 @@ type Link struct {
 // Delay is the time that a NIC takes over a frame. Frames pass it in order, and
 // many at once, so it bounds no rate.
 type Delay struct {
-	Fixed, PerByte int64
+	Fixed   int64
+	PerByte float64
 	// Random is the top of an evenly spread extra.
 	Random int64
 }
 
 func (d Delay) draw(size int, random *rand.Rand) int64 {
-	t := d.Fixed + d.PerByte*int64(size)
+	t := d.Fixed + int64(math.Round(d.PerByte*float64(size)))
 	if d.Random > 0 {
 		t += random.Int64N(d.Random + 1)
 	}

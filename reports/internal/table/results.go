@@ -66,66 +66,6 @@ func Checks(checks []summary.Check) *Table {
 	return t
 }
 
-// FigureValue prints a figure with its uncertainty and the range of its repeats.
-func FigureValue(f *summary.Figure) string {
-	if f.Value == nil {
-		return None
-	}
-	text := f.Unit.Format(*f.Value)
-	if f.LowerBound {
-		text = "≥ " + text
-	} else if f.Uncertainty != nil && *f.Uncertainty > 0 {
-		text += " ± " + f.Unit.Format(*f.Uncertainty)
-	}
-	if low, high, _ := f.Range(); low < high {
-		text += fmt.Sprintf(" (%s to %s)", f.Unit.Format(low), f.Unit.Format(high))
-	}
-	return text
-}
-
-// Figures returns a row for each case and a column for each figure, and the figures' notes.
-func Figures(figures []*summary.Figure) (t *Table, notes []string) {
-	sets := make([]summary.Labels, len(figures))
-	for i, f := range figures {
-		sets[i] = f.Labels
-	}
-	_, varying := summary.SplitLabels(sets)
-	var cases []summary.Labels
-	var names, noteOrder []string
-	cells, rows, noted := map[string]map[int]string{}, map[string]int{}, map[string][]*summary.Figure{}
-	for _, f := range figures {
-		key := fmt.Sprintf("%q", map[string]string(f.Labels))
-		if _, ok := rows[key]; !ok {
-			rows[key], cases = len(cases), append(cases, f.Labels)
-		}
-		if cells[f.Name] == nil {
-			cells[f.Name], names = map[int]string{}, append(names, f.Name)
-		}
-		cells[f.Name][rows[key]] = FigureValue(f)
-		if note := f.Name + ": " + f.Note; f.Note != "" {
-			if noted[note] == nil {
-				noteOrder = append(noteOrder, note)
-			}
-			noted[note] = append(noted[note], f)
-		}
-	}
-	t = labelled(varying, len(cases), func(i int) summary.Labels { return cases[i] })
-	for _, name := range names {
-		t.column(name, true, func(i int) string { return cells[name][i] })
-	}
-	for _, note := range noteOrder {
-		if bearers := noted[note]; len(bearers) < len(cells[bearers[0].Name]) {
-			var which []string
-			for _, f := range bearers {
-				which = append(which, f.Labels.Only(varying))
-			}
-			note += " (" + strings.Join(which, "; ") + ")"
-		}
-		notes = append(notes, note)
-	}
-	return t, notes
-}
-
 // BudgetLegend explains the table of Budgets.
 const BudgetLegend = "Medians in µs. The device's share is the difference from the cable. The NICs' shares include " +
 	"the hosts' software, and the wire where its rate is unknown. The probe's time has been taken out of the rest."

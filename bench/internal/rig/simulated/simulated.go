@@ -4,6 +4,7 @@ package simulated
 import (
 	"context"
 	"fmt"
+	"runtime"
 	"slices"
 
 	"google.golang.org/protobuf/proto"
@@ -127,7 +128,12 @@ func (r *Rig) with(round rig.Round) sim.Rig {
 func (r *Rig) Elapsed() int64 { return r.elapsed }
 
 // Fork implements rig.Forker.
-func (r *Rig) Fork() rig.Rig { return &Rig{model: r.model, layout: r.layout} }
+func (r *Rig) Fork() rig.Rig { return r.fork() }
+
+func (r *Rig) fork() *Rig { return &Rig{model: r.model, layout: r.layout} }
+
+// Ahead is enough to keep all cores busy.
+func (*Rig) Ahead() int { return 2 * (runtime.GOMAXPROCS(0) - 1) }
 
 // Advance implements rig.Forker.
 func (r *Rig) Advance(ns int64) { r.elapsed += ns }

@@ -1,0 +1,94 @@
+package table
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hilbench/hilbench/reports/internal/summary"
+)
+
+const (
+	// runLabel is always shown, since in an overlay a figure can be of one run alone.
+	runLabel = "run"
+	// leastIdle is how many counts must be 0 in every case to get one note in place of their columns.
+	leastIdle = 4
+)
+
+// FigureValue prints a figure with its uncertainty and the range of its repeats.
+func FigureValue(f *summary.Figure) string {
+	if f.Value == nil {
+		return None
+	}
+	text := f.Unit.Format(*f.Value)
+	if f.LowerBound {
+		text = "≥ " + text
+	} else if f.Uncertainty != nil && *f.Uncertainty > 0 {
+		text += " ± " + f.Unit.Format(*f.Uncertainty)
+	}
+	if low, high, _ := f.Range(); low < high {
+		text += fmt.Sprintf(" (%s to %s)", f.Unit.Format(low), f.Unit.Format(high))
+	}
+	return text
+}
+
+// Figures returns a row for each case and a column for each figure, and the figures' notes.
+func Figures(figures []*summary.Figure) (t *Table, notes []string) {
+	sets := make([]summary.Labels, len(figures))
+	for i, f := range figures {
+		sets[i] = f.Labels
+	}
+	shared, varying := summary.SplitLabels(sets)
+	if _, ok := shared[runLabel]; ok {
+		varying = append([]string{runLabel}, varying...)
+	}
+	var cases []summary.Labels
+	var names, noteOrder []string
+	cells, rows, noted := map[string]map[int]string{}, map[string]int{}, map[string][]*summary.Figure{}
+	for _, f := range figures {
+		key := fmt.Sprintf("%q", map[string]string(f.Labels))
+		if _, ok := rows[key]; !ok {
+			rows[key], cases = len(cases), append(cases, f.Labels)
+		}
+		if cells[f.Name] == nil {
+			cells[f.Name], names = map[int]string{}, append(names, f.Name)
+		}
+		cells[f.Name][rows[key]] = FigureValue(f)
+		if note := f.Name + ": " + f.Note; f.Note != "" {
+			if noted[note] == nil {
+				noteOrder = append(noteOrder, note)
+			}
+			noted[note] = append(noted[note], f)
+		}
+	}
+	t = labelled(varying, len(cases), func(i int) summary.Labels { return cases[i] })
+	if idle := idleCounts(names, figures); len(idle) >= leastIdle && len(idle) < len(names) {
+		names = slices.DeleteFunc(names, func(name string) bool { return slices.Contains(idle, name) })
+		notes = append(notes, strings.Join(idle, ", ")+": 0 throughout")
+	}
+	for _, name := range names {
+		t.column(name, true, func(i int) string { return cells[name][i] })
+	}
+	for _, note := range noteOrder {
+		if bearers := noted[note]; len(bearers) < len(cells[bearers[0].Name]) {
+			var which []string
+			for _, f := range bearers {
+				which = append(which, f.Labels.Only(varying))
+			}
+			note += " (" + strings.Join(which, "; ") + ")"
+		}
+		notes = append(notes, note)
+	}
+	return t, notes
+}
+
+// idleCounts returns those of the names whose figures are all a plain 0.
+func idleCounts(names []string, figures []*summary.Figure) []string {
+	busy := map[string]bool{}
+	for _, f := range figures {
+		if f.Unit != "" || f.Note != "" || FigureValue(f) != "0" {
+			busy[f.Name] = true
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(names), func(name string) bool { return busy[name] })
+}
