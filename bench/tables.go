@@ -6,6 +6,7 @@ import (
 	"github.com/hilbench/hilbench/bench/internal/kind"
 	"github.com/hilbench/hilbench/bench/internal/kind/control"
 	"github.com/hilbench/hilbench/bench/internal/kind/drift"
+	"github.com/hilbench/hilbench/bench/internal/kind/fttstudy"
 	"github.com/hilbench/hilbench/bench/internal/kind/latency"
 	"github.com/hilbench/hilbench/bench/internal/kind/load"
 	"github.com/hilbench/hilbench/bench/internal/kind/transfer"
@@ -23,6 +24,7 @@ func kinds() []suite.Kind {
 		load.Kinds(),
 		control.Kinds(),
 		transfer.Kinds(),
+		fttstudy.Kinds(),
 	))
 }
 
