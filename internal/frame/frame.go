@@ -21,6 +21,8 @@ const (
 	TestHeader = 12
 	// ControlHeader precedes the values in the frame of a plant or a controller.
 	ControlHeader = 24
+	// TDMAHeader precedes a message that static TDMA carries.
+	TDMAHeader = 11
 )
 
 // EtherType marks our raw frames. IEEE 802 sets it aside for experiments.

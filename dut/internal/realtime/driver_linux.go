@@ -54,6 +54,8 @@ type Driver struct {
 	done      bool
 	err       error
 	stopped   atomic.Bool
+	// What the thread had used, and the clock, as the role started.
+	usedBefore, began int64
 }
 
 // New sets aside all that the driver needs.
@@ -82,6 +84,7 @@ func (d *Driver) Run(start int64) error {
 		d.Ring.Publish(d.now)
 		d.waiter.waitForStart(d.now, start)
 	}
+	d.usedBefore, d.began = threadTime(), clock.Now()
 	if !d.stopped.Load() {
 		d.Role.Start((*env)(d))
 	}
@@ -90,6 +93,12 @@ func (d *Driver) Run(start int64) error {
 	}
 	d.Ring.Publish(clock.Now())
 	return d.err
+}
+
+// Usage returns the thread's processor time since the role started, and the time that has passed.
+// Call it after Run, on the same thread.
+func (d *Driver) Usage() (busy, elapsed int64) {
+	return threadTime() - d.usedBefore, clock.Now() - d.began
 }
 
 // turn looks once at everything that can have happened.

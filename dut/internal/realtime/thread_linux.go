@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"os"
 	"runtime"
-	_ "unsafe" // for go:linkname
+	"unsafe"
 
 	"golang.org/x/sys/unix"
 	"google.golang.org/protobuf/proto"
@@ -50,6 +50,14 @@ func SetPriority(priority int32) error {
 		attr.Policy = unix.SCHED_NORMAL
 	}
 	return unix.SchedSetAttr(0, &attr, 0)
+}
+
+// threadTime returns the processor time that the calling thread has used, in ns.
+func threadTime() int64 {
+	var t unix.Timespec
+	// Every thread has this clock.
+	_, _, _ = unix.RawSyscall(unix.SYS_CLOCK_GETTIME, unix.CLOCK_THREAD_CPUTIME_ID, uintptr(unsafe.Pointer(&t)), 0)
+	return t.Nano()
 }
 
 // Undisturbed runs f with Go's scheduler held off. Otherwise that asks a

@@ -6,6 +6,7 @@ import (
 
 	"github.com/hilbench/hilbench/dut/internal/protocol/carrier"
 	"github.com/hilbench/hilbench/dut/internal/protocol/fault"
+	"github.com/hilbench/hilbench/dut/internal/protocol/tdma"
 	"github.com/hilbench/hilbench/dut/internal/role"
 	"github.com/hilbench/hilbench/dut/internal/roles/control"
 	"github.com/hilbench/hilbench/dut/internal/roles/latency"
@@ -66,6 +67,8 @@ func New(r *pb.Role) (role.Role, error) {
 		return load.NewFlood(r.Flood)
 	case *pb.Role_Sink:
 		return load.NewSink(r.Sink), nil
+	case *pb.Role_TdmaStation:
+		return tdma.New(r.TdmaStation)
 	case *pb.Role_Plant:
 		return control.NewPlant(r.Plant)
 	case *pb.Role_Controller:

@@ -31,7 +31,11 @@ type worker struct {
 	in     *bufio.Reader
 	out    io.Writer
 
-	interfaceDrops func() uint64 // set with the link
+	// Both are set with the link.
+	interfaceDrops func() uint64
+	collisions     func() *uint64
+
+	busy, elapsed int64 // of the timed thread, in ns
 }
 
 // Main runs the task that arrives on in. Its ring is ringFile, and wireFiles
@@ -45,7 +49,7 @@ func Main(in io.Reader, out io.Writer, ringFile *os.File, wireFiles []*os.File) 
 	err := w.run(ringFile, wireFiles, signals)
 	err = errors.Join(err, w.pins.release())
 
-	outcome := &pb.Outcome{}
+	outcome := &pb.Outcome{BusyNs: w.busy, ElapsedNs: w.elapsed}
 	if err != nil {
 		outcome.Error = err.Error()
 	}
@@ -54,6 +58,7 @@ func Main(in io.Reader, out io.Writer, ringFile *os.File, wireFiles []*os.File) 
 	}
 	if w.config.Link != nil {
 		outcome.FramesDropped, outcome.InterfaceDropped = w.config.Link.Dropped(), w.interfaceDrops()
+		outcome.Collisions = w.collisions()
 	}
 	if reporter, ok := w.config.Link.(link.Reporter); ok {
 		outcome.Warnings = append(outcome.Warnings, reporter.Warnings()...)
@@ -134,6 +139,7 @@ func (w *worker) open(task *pb.Task, ringFile *os.File, wireFiles []*os.File) (e
 			return err
 		}
 		w.config.Link, w.interfaceDrops = opened, watchDrops(task.GetLink())
+		w.collisions = watchCollisions(task.GetLink())
 		if err := enableStamps(task); err != nil {
 			return err
 		}
@@ -154,6 +160,7 @@ func (w *worker) start(driver *realtime.Driver, start *pb.StartRequest) (err err
 		return err
 	}
 	realtime.Undisturbed(func() { err = driver.Run(start.GetStartNs()) })
+	w.busy, w.elapsed = driver.Usage()
 	// Tearing a process down takes long enough to hold up another timed thread.
 	_ = realtime.SetPriority(0)
 	return err

@@ -363,6 +363,7 @@ type Role struct {
 	//	*Role_Controller
 	//	*Role_PinController
 	//	*Role_Half
+	//	*Role_TdmaStation
 	//	*Role_ObjectWriter
 	//	*Role_ObjectReader
 	//	*Role_Flood
@@ -544,6 +545,15 @@ func (x *Role) GetHalf() *Half {
 	return nil
 }
 
+func (x *Role) GetTdmaStation() *TdmaStation {
+	if x != nil {
+		if x, ok := x.Role.(*Role_TdmaStation); ok {
+			return x.TdmaStation
+		}
+	}
+	return nil
+}
+
 func (x *Role) GetObjectWriter() *ObjectWriter {
 	if x != nil {
 		if x, ok := x.Role.(*Role_ObjectWriter); ok {
@@ -644,6 +654,10 @@ type Role_Half struct {
 	Half *Half `protobuf:"bytes,33,opt,name=half,proto3,oneof"`
 }
 
+type Role_TdmaStation struct {
+	TdmaStation *TdmaStation `protobuf:"bytes,55,opt,name=tdma_station,json=tdmaStation,proto3,oneof"`
+}
+
 type Role_ObjectWriter struct {
 	ObjectWriter *ObjectWriter `protobuf:"bytes,40,opt,name=object_writer,json=objectWriter,proto3,oneof"`
 }
@@ -689,6 +703,8 @@ func (*Role_Controller) isRole_Role() {}
 func (*Role_PinController) isRole_Role() {}
 
 func (*Role_Half) isRole_Role() {}
+
+func (*Role_TdmaStation) isRole_Role() {}
 
 func (*Role_ObjectWriter) isRole_Role() {}
 
@@ -1024,8 +1040,13 @@ type Outcome struct {
 	Warnings      []string `protobuf:"bytes,4,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	// Frames, of any kind, that the interface of a bulk link could not take in meanwhile.
 	InterfaceDropped uint64 `protobuf:"varint,20,opt,name=interface_dropped,json=interfaceDropped,proto3" json:"interface_dropped,omitempty"`
-	unknownFields    protoimpl.UnknownFields
-	sizeCache        protoimpl.SizeCache
+	// The processor time of a live role's thread, and the time that passed meanwhile.
+	BusyNs    int64 `protobuf:"varint,55,opt,name=busy_ns,json=busyNs,proto3" json:"busy_ns,omitempty"`
+	ElapsedNs int64 `protobuf:"varint,56,opt,name=elapsed_ns,json=elapsedNs,proto3" json:"elapsed_ns,omitempty"`
+	// What the collision counter of a link that hears all rose by. Absent where it was not read.
+	Collisions    *uint64 `protobuf:"varint,57,opt,name=collisions,proto3,oneof" json:"collisions,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Outcome) Reset() {
@@ -1093,11 +1114,32 @@ func (x *Outcome) GetInterfaceDropped() uint64 {
 	return 0
 }
 
+func (x *Outcome) GetBusyNs() int64 {
+	if x != nil {
+		return x.BusyNs
+	}
+	return 0
+}
+
+func (x *Outcome) GetElapsedNs() int64 {
+	if x != nil {
+		return x.ElapsedNs
+	}
+	return 0
+}
+
+func (x *Outcome) GetCollisions() uint64 {
+	if x != nil && x.Collisions != nil {
+		return *x.Collisions
+	}
+	return 0
+}
+
 var File_hilbench_v1_task_proto protoreflect.FileDescriptor
 
 const file_hilbench_v1_task_proto_rawDesc = "" +
 	"\n" +
-	"\x16hilbench/v1/task.proto\x12\vhilbench.v1\x1a\x19hilbench/v1/channel.proto\x1a\x18hilbench/v1/clocks.proto\x1a\x19hilbench/v1/control.proto\x1a\x16hilbench/v1/host.proto\x1a\x19hilbench/v1/latency.proto\x1a\x16hilbench/v1/load.proto\x1a\x18hilbench/v1/probes.proto\x1a\x1ahilbench/v1/protocol.proto\"\x93\x04\n" +
+	"\x16hilbench/v1/task.proto\x12\vhilbench.v1\x1a\x19hilbench/v1/channel.proto\x1a\x18hilbench/v1/clocks.proto\x1a\x19hilbench/v1/control.proto\x1a\x16hilbench/v1/host.proto\x1a\x19hilbench/v1/latency.proto\x1a\x16hilbench/v1/load.proto\x1a\x18hilbench/v1/probes.proto\x1a\x1ahilbench/v1/protocol.proto\x1a\x16hilbench/v1/tdma.proto\"\x93\x04\n" +
 	"\x04Task\x12%\n" +
 	"\x04role\x18\x01 \x01(\v2\x11.hilbench.v1.RoleR\x04role\x12%\n" +
 	"\x04link\x18\x02 \x01(\v2\x11.hilbench.v1.LinkR\x04link\x12(\n" +
@@ -1120,7 +1162,7 @@ const file_hilbench_v1_task_proto_rawDesc = "" +
 	"\bstations\x18\x02 \x03(\rR\bstations\x12\x19\n" +
 	"\bdrain_ns\x18\x03 \x01(\x03R\adrainNs\x12\x1f\n" +
 	"\vrole_inputs\x18\x04 \x01(\rR\n" +
-	"roleInputs\"\xff\a\n" +
+	"roleInputs\"\xbe\b\n" +
 	"\x04Role\x12'\n" +
 	"\x04ping\x18\x01 \x01(\v2\x11.hilbench.v1.PingH\x00R\x04ping\x12'\n" +
 	"\x04echo\x18\x02 \x01(\v2\x11.hilbench.v1.EchoH\x00R\x04echo\x12=\n" +
@@ -1139,7 +1181,8 @@ const file_hilbench_v1_task_proto_rawDesc = "" +
 	"controller\x18\x1f \x01(\v2\x17.hilbench.v1.ControllerH\x00R\n" +
 	"controller\x12C\n" +
 	"\x0epin_controller\x18  \x01(\v2\x1a.hilbench.v1.PinControllerH\x00R\rpinController\x12'\n" +
-	"\x04half\x18! \x01(\v2\x11.hilbench.v1.HalfH\x00R\x04half\x12@\n" +
+	"\x04half\x18! \x01(\v2\x11.hilbench.v1.HalfH\x00R\x04half\x12=\n" +
+	"\ftdma_station\x187 \x01(\v2\x18.hilbench.v1.TdmaStationH\x00R\vtdmaStation\x12@\n" +
 	"\robject_writer\x18( \x01(\v2\x19.hilbench.v1.ObjectWriterH\x00R\fobjectWriter\x12@\n" +
 	"\robject_reader\x18) \x01(\v2\x19.hilbench.v1.ObjectReaderH\x00R\fobjectReader\x12*\n" +
 	"\x05flood\x18\x14 \x01(\v2\x12.hilbench.v1.FloodH\x00R\x05flood\x12'\n" +
@@ -1173,13 +1216,20 @@ const file_hilbench_v1_task_proto_rawDesc = "" +
 	"active_low\x18\x02 \x01(\bR\tactiveLow\x12%\n" +
 	"\x04pull\x18\x03 \x01(\x0e2\x11.hilbench.v1.PullR\x04pull\x12!\n" +
 	"\fkernel_edges\x18\x04 \x01(\bR\vkernelEdges\x12\x1a\n" +
-	"\boptional\x18\x05 \x01(\bR\boptional\"\xb8\x01\n" +
+	"\boptional\x18\x05 \x01(\bR\boptional\"\xa4\x02\n" +
 	"\aOutcome\x12\x14\n" +
 	"\x05error\x18\x01 \x01(\tR\x05error\x12'\n" +
 	"\x0frecords_dropped\x18\x02 \x01(\x04R\x0erecordsDropped\x12%\n" +
 	"\x0eframes_dropped\x18\x03 \x01(\x04R\rframesDropped\x12\x1a\n" +
 	"\bwarnings\x18\x04 \x03(\tR\bwarnings\x12+\n" +
-	"\x11interface_dropped\x18\x14 \x01(\x04R\x10interfaceDropped*\x8a\x01\n" +
+	"\x11interface_dropped\x18\x14 \x01(\x04R\x10interfaceDropped\x12\x17\n" +
+	"\abusy_ns\x187 \x01(\x03R\x06busyNs\x12\x1d\n" +
+	"\n" +
+	"elapsed_ns\x188 \x01(\x03R\telapsedNs\x12#\n" +
+	"\n" +
+	"collisions\x189 \x01(\x04H\x00R\n" +
+	"collisions\x88\x01\x01B\r\n" +
+	"\v_collisions*\x8a\x01\n" +
 	"\bLinkKind\x12\x19\n" +
 	"\x15LINK_KIND_UNSPECIFIED\x10\x00\x12\x11\n" +
 	"\rLINK_KIND_UDP\x10\x01\x12\x12\n" +
@@ -1235,11 +1285,12 @@ var file_hilbench_v1_task_proto_goTypes = []any{
 	(*Controller)(nil),    // 25: hilbench.v1.Controller
 	(*PinController)(nil), // 26: hilbench.v1.PinController
 	(*Half)(nil),          // 27: hilbench.v1.Half
-	(*ObjectWriter)(nil),  // 28: hilbench.v1.ObjectWriter
-	(*ObjectReader)(nil),  // 29: hilbench.v1.ObjectReader
-	(*Flood)(nil),         // 30: hilbench.v1.Flood
-	(*Sink)(nil),          // 31: hilbench.v1.Sink
-	(Pull)(0),             // 32: hilbench.v1.Pull
+	(*TdmaStation)(nil),   // 28: hilbench.v1.TdmaStation
+	(*ObjectWriter)(nil),  // 29: hilbench.v1.ObjectWriter
+	(*ObjectReader)(nil),  // 30: hilbench.v1.ObjectReader
+	(*Flood)(nil),         // 31: hilbench.v1.Flood
+	(*Sink)(nil),          // 32: hilbench.v1.Sink
+	(Pull)(0),             // 33: hilbench.v1.Pull
 }
 var file_hilbench_v1_task_proto_depIdxs = []int32{
 	4,  // 0: hilbench.v1.Task.role:type_name -> hilbench.v1.Role
@@ -1268,19 +1319,20 @@ var file_hilbench_v1_task_proto_depIdxs = []int32{
 	25, // 23: hilbench.v1.Role.controller:type_name -> hilbench.v1.Controller
 	26, // 24: hilbench.v1.Role.pin_controller:type_name -> hilbench.v1.PinController
 	27, // 25: hilbench.v1.Role.half:type_name -> hilbench.v1.Half
-	28, // 26: hilbench.v1.Role.object_writer:type_name -> hilbench.v1.ObjectWriter
-	29, // 27: hilbench.v1.Role.object_reader:type_name -> hilbench.v1.ObjectReader
-	30, // 28: hilbench.v1.Role.flood:type_name -> hilbench.v1.Flood
-	31, // 29: hilbench.v1.Role.sink:type_name -> hilbench.v1.Sink
-	0,  // 30: hilbench.v1.Link.kind:type_name -> hilbench.v1.LinkKind
-	1,  // 31: hilbench.v1.Link.stamps:type_name -> hilbench.v1.Stamps
-	6,  // 32: hilbench.v1.Address.second:type_name -> hilbench.v1.Address
-	32, // 33: hilbench.v1.Pin.pull:type_name -> hilbench.v1.Pull
-	34, // [34:34] is the sub-list for method output_type
-	34, // [34:34] is the sub-list for method input_type
-	34, // [34:34] is the sub-list for extension type_name
-	34, // [34:34] is the sub-list for extension extendee
-	0,  // [0:34] is the sub-list for field type_name
+	28, // 26: hilbench.v1.Role.tdma_station:type_name -> hilbench.v1.TdmaStation
+	29, // 27: hilbench.v1.Role.object_writer:type_name -> hilbench.v1.ObjectWriter
+	30, // 28: hilbench.v1.Role.object_reader:type_name -> hilbench.v1.ObjectReader
+	31, // 29: hilbench.v1.Role.flood:type_name -> hilbench.v1.Flood
+	32, // 30: hilbench.v1.Role.sink:type_name -> hilbench.v1.Sink
+	0,  // 31: hilbench.v1.Link.kind:type_name -> hilbench.v1.LinkKind
+	1,  // 32: hilbench.v1.Link.stamps:type_name -> hilbench.v1.Stamps
+	6,  // 33: hilbench.v1.Address.second:type_name -> hilbench.v1.Address
+	33, // 34: hilbench.v1.Pin.pull:type_name -> hilbench.v1.Pull
+	35, // [35:35] is the sub-list for method output_type
+	35, // [35:35] is the sub-list for method input_type
+	35, // [35:35] is the sub-list for extension type_name
+	35, // [35:35] is the sub-list for extension extendee
+	0,  // [0:35] is the sub-list for field type_name
 }
 
 func init() { file_hilbench_v1_task_proto_init() }
@@ -1296,6 +1348,7 @@ func file_hilbench_v1_task_proto_init() {
 	file_hilbench_v1_load_proto_init()
 	file_hilbench_v1_probes_proto_init()
 	file_hilbench_v1_protocol_proto_init()
+	file_hilbench_v1_tdma_proto_init()
 	file_hilbench_v1_task_proto_msgTypes[2].OneofWrappers = []any{
 		(*Role_Ping)(nil),
 		(*Role_Echo)(nil),
@@ -1312,12 +1365,14 @@ func file_hilbench_v1_task_proto_init() {
 		(*Role_Controller)(nil),
 		(*Role_PinController)(nil),
 		(*Role_Half)(nil),
+		(*Role_TdmaStation)(nil),
 		(*Role_ObjectWriter)(nil),
 		(*Role_ObjectReader)(nil),
 		(*Role_Flood)(nil),
 		(*Role_Sink)(nil),
 	}
 	file_hilbench_v1_task_proto_msgTypes[3].OneofWrappers = []any{}
+	file_hilbench_v1_task_proto_msgTypes[6].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{

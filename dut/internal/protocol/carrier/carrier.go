@@ -23,6 +23,12 @@ type Protocol interface {
 	Offer(station int, payload []byte) bool
 }
 
+// Holder is a protocol that can tell whether it has payloads yet to send. The task then
+// outlasts them, so that a stall at its end does not make them look lost.
+type Holder interface {
+	Holds() bool
+}
+
 // Application takes what a protocol has received for it.
 type Application interface {
 	// Deliver can call Offer. The flags are those of the frame that brought the payload.
@@ -33,6 +39,8 @@ const (
 	never = math.MaxInt64
 	// drained is the timer that follows the role's own.
 	drained = role.MaxTimers
+	// longestHold is how long a finished role waits for a Holder, in ns.
+	longestHold = 1_000_000_000
 )
 
 var errNoStation = errors.New("the role sends to a peer that has no station in the protocol")
@@ -72,11 +80,21 @@ func (c *carried) Timer(id role.Timer, now int64) {
 	}
 	c.arm(due, never)
 	if due == drained {
-		journal.New(c.Env).Leaving(now)
-		c.Env.Finish()
+		c.leave(now)
 	} else {
 		c.role.Timer(due, now)
 	}
+}
+
+// leave ends the task, once the protocol has held nothing for a whole drain.
+func (c *carried) leave(now int64) {
+	held := c.holding
+	if c.holding = c.holds(); (held || c.holding) && now-c.finishedAt < longestHold {
+		c.arm(drained, now+c.config.GetDrainNs())
+		return
+	}
+	journal.New(c.Env).Leaving(now)
+	c.Env.Finish()
 }
 
 func (c *carried) Frame(f role.Frame) { c.running.Frame(f) }
@@ -106,6 +124,14 @@ type env struct {
 	config   *pb.Carrier
 	timers   [role.MaxTimers + 1]int64
 	finished bool
+	// finishedAt is when the role finished, and holding what the protocol last said since.
+	finishedAt int64
+	holding    bool
+}
+
+func (e *env) holds() bool {
+	holder, ok := e.protocol.(Holder)
+	return ok && holder.Holds()
 }
 
 func (e *env) Below() role.Env { return e.Env }
@@ -150,9 +176,9 @@ func (e *env) Finish() {
 	if e.finished {
 		return
 	}
-	e.finished = true
+	e.finished, e.finishedAt, e.holding = true, e.Now(), e.holds()
 	for i := range e.timers {
 		e.timers[i] = never
 	}
-	e.arm(drained, e.Now()+e.config.GetDrainNs())
+	e.arm(drained, e.finishedAt+e.config.GetDrainNs())
 }
