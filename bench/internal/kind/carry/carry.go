@@ -58,7 +58,7 @@ func (k Keys) Over(plan kind.Plan, cargo slotted.Cargo, spoils ...string) (kind.
 	}
 	carrier, err := chosen.keys.Plan(cargo)
 	if err != nil {
-		return plan, suite.UnderExcept("protocol."+chosen.name, err, "link", "device", "size", "interval")
+		return plan, suite.UnderExcept("protocol."+chosen.name, err, "link", "device", "size", "interval", "load")
 	}
 	carrier.Protocol.Spoils = slices.Concat(carrier.Protocol.Spoils, spoils)
 	plan.Nodes = slices.Concat(plan.Nodes, carrier.Nodes)
@@ -84,6 +84,9 @@ func (c *carried) Measure(ctx context.Context, s *kind.Session, part kind.Part) 
 			}
 			added := c.carrier.Carry(s, part, &round)
 			outcomes, err := next(ctx, round, &split{collector, added, own})
+			if concluder, ok := added.(slotted.Concluder); ok && err == nil {
+				concluder.Conclude(outcomes)
+			}
 			return outcomes[:min(own, len(outcomes))], err
 		}
 	})()

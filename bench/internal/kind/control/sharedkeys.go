@@ -167,6 +167,6 @@ func (s *Shared) plan(layout rig.Layout, round rig.Round, route kind.Route, m ki
 	}
 	// A sample has the set-point and the outputs, and a command the inputs.
 	payload := frame.ControlHeader + 8*max(1+len(s.system.Outputs), len(s.system.Inputs))
-	cargo := slotted.Cargo{Layout: layout, Route: route, Payload: payload, Interval: s.interval()}
+	cargo := slotted.Cargo{Layout: layout, Route: route, Payload: payload, Interval: s.interval(), Load: background.Cargo()}
 	return s.Over(background.Under(plan), cargo, ofTheLoop()...)
 }

@@ -58,6 +58,7 @@ func (o *OneWay) Plan(layout rig.Layout, earlier []kind.Plan) (kind.Plan, error)
 	if err != nil {
 		return kind.Plan{}, err
 	}
+	t.probed = true
 	m := &probing{traffic: t, calibration: &calibration{probe: wires, waiting: o.Waiting}}
 	for _, plan := range earlier {
 		if other, ok := load.Without(plan.Measurement).(*probing); ok && other.calibration.serves(wires, o.Waiting) {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/hilbench/hilbench/bench/internal/kind"
+	"github.com/hilbench/hilbench/bench/internal/kind/slotted"
 	"github.com/hilbench/hilbench/bench/internal/rate"
 	"github.com/hilbench/hilbench/bench/internal/rig"
 	"github.com/hilbench/hilbench/bench/internal/suite"
@@ -53,6 +54,14 @@ func (l *Planned) Under(plan kind.Plan) kind.Plan {
 		plan.Measurement, plan.Nodes = l, append(plan.Nodes, l.route.From, l.route.To)
 	}
 	return plan
+}
+
+// Cargo describes the load to a protocol. It returns nil for a nil load.
+func (l *Planned) Cargo() *slotted.Load {
+	if l == nil {
+		return nil
+	}
+	return &slotted.Load{Route: l.route, Size: l.size, Rate: l.rate}
 }
 
 // Without returns the measurement that Under was given.

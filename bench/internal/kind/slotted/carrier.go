@@ -16,6 +16,18 @@ type Cargo struct {
 	Payload int
 	// Interval is the time between two frames of one end; 0 where they go back to back.
 	Interval units.Duration
+	// Probed says that the step takes the first wire each way between its ends.
+	Probed bool
+	// Load is nil without one. Its sender and its receiver follow the ends among a round's tasks.
+	Load *Load
+}
+
+// Load is the traffic that runs beside a step's own.
+type Load struct {
+	Route kind.Route
+	// Size is that of each whole frame, and Rate in frames a second.
+	Size int
+	Rate float64
 }
 
 // CarrierKeys are the keys of one protocol under a step's key protocol.
@@ -35,6 +47,11 @@ type Carrier struct {
 	// The first two are at the route's ends, and any others are load. Those that it appends have
 	// Background set, and their records go to the collector that it returns, which can be nil.
 	Carry func(s *kind.Session, part kind.Part, round *rig.Round) rig.Collector
+}
+
+// Concluder is a collector of Carry's that is also given the outcomes of all tasks, after a round without an error.
+type Concluder interface {
+	Conclude([]*pb.Outcome)
 }
 
 // Put puts protocol, whose stations are the places of the round's tasks, under a task.
