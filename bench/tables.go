@@ -9,6 +9,7 @@ import (
 	"github.com/hilbench/hilbench/bench/internal/kind/fttstudy"
 	"github.com/hilbench/hilbench/bench/internal/kind/latency"
 	"github.com/hilbench/hilbench/bench/internal/kind/load"
+	"github.com/hilbench/hilbench/bench/internal/kind/tdma"
 	"github.com/hilbench/hilbench/bench/internal/kind/transfer"
 	"github.com/hilbench/hilbench/bench/internal/rig"
 	"github.com/hilbench/hilbench/bench/internal/rig/local"
@@ -21,6 +22,7 @@ func kinds() []suite.Kind {
 	return kind.WithMediumFigures(slices.Concat(
 		latency.Kinds(),
 		drift.Kinds(),
+		tdma.Kinds(),
 		load.Kinds(),
 		control.Kinds(),
 		transfer.Kinds(),

@@ -28,6 +28,7 @@ func commands() []*cobra.Command {
 		cancelCommand(),
 		compareCommand(),
 		fitCommand(),
+		slotCommand(),
 		certsCommand(),
 		doctorCommand(),
 		importCommand(),

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/hilbench/hilbench/bench/internal/kind/slotted"
+	"github.com/hilbench/hilbench/bench/internal/kind/tdma"
 	"github.com/hilbench/hilbench/bench/internal/suite"
 	"github.com/hilbench/hilbench/internal/document"
 )
@@ -13,13 +14,15 @@ import (
 // Choice is the table of the protocols that can carry a step. Each field is a pointer
 // to a slotted.CarrierKeys, and a step gives one: by its name alone, or with its keys.
 type Choice struct {
+	TDMA *tdma.Carrier `key:"tdma"`
+
 	byName bool
 }
 
 // protocolMetrics and protocolFigures are the results that carriers store of their own.
 func protocolMetrics() []string { return nil }
 
-func protocolFigures() []suite.Figure { return nil }
+func protocolFigures() []suite.Figure { return tdma.Figures() }
 
 type named struct {
 	name string
