@@ -6,6 +6,7 @@ import (
 
 	"github.com/hilbench/hilbench/dut/internal/protocol/carrier"
 	"github.com/hilbench/hilbench/dut/internal/protocol/fault"
+	"github.com/hilbench/hilbench/dut/internal/protocol/ptp"
 	"github.com/hilbench/hilbench/dut/internal/protocol/tdma"
 	"github.com/hilbench/hilbench/dut/internal/role"
 	"github.com/hilbench/hilbench/dut/internal/roles/control"
@@ -63,6 +64,8 @@ func New(r *pb.Role) (role.Role, error) {
 		return latency.NewFramePulser(r.FramePulser), nil
 	case *pb.Role_Ticker:
 		return latency.NewTicker(r.Ticker), nil
+	case *pb.Role_PtpNode:
+		return ptp.NewNode(r.PtpNode)
 	case *pb.Role_Flood:
 		return load.NewFlood(r.Flood)
 	case *pb.Role_Sink:

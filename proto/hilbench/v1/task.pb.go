@@ -366,6 +366,7 @@ type Role struct {
 	//	*Role_TdmaStation
 	//	*Role_ObjectWriter
 	//	*Role_ObjectReader
+	//	*Role_PtpNode
 	//	*Role_Flood
 	//	*Role_Sink
 	Role          isRole_Role `protobuf_oneof:"role"`
@@ -572,6 +573,15 @@ func (x *Role) GetObjectReader() *ObjectReader {
 	return nil
 }
 
+func (x *Role) GetPtpNode() *PtpNode {
+	if x != nil {
+		if x, ok := x.Role.(*Role_PtpNode); ok {
+			return x.PtpNode
+		}
+	}
+	return nil
+}
+
 func (x *Role) GetFlood() *Flood {
 	if x != nil {
 		if x, ok := x.Role.(*Role_Flood); ok {
@@ -666,6 +676,10 @@ type Role_ObjectReader struct {
 	ObjectReader *ObjectReader `protobuf:"bytes,41,opt,name=object_reader,json=objectReader,proto3,oneof"`
 }
 
+type Role_PtpNode struct {
+	PtpNode *PtpNode `protobuf:"bytes,50,opt,name=ptp_node,json=ptpNode,proto3,oneof"`
+}
+
 type Role_Flood struct {
 	Flood *Flood `protobuf:"bytes,20,opt,name=flood,proto3,oneof"`
 }
@@ -709,6 +723,8 @@ func (*Role_TdmaStation) isRole_Role() {}
 func (*Role_ObjectWriter) isRole_Role() {}
 
 func (*Role_ObjectReader) isRole_Role() {}
+
+func (*Role_PtpNode) isRole_Role() {}
 
 func (*Role_Flood) isRole_Role() {}
 
@@ -1139,7 +1155,7 @@ var File_hilbench_v1_task_proto protoreflect.FileDescriptor
 
 const file_hilbench_v1_task_proto_rawDesc = "" +
 	"\n" +
-	"\x16hilbench/v1/task.proto\x12\vhilbench.v1\x1a\x19hilbench/v1/channel.proto\x1a\x18hilbench/v1/clocks.proto\x1a\x19hilbench/v1/control.proto\x1a\x16hilbench/v1/host.proto\x1a\x19hilbench/v1/latency.proto\x1a\x16hilbench/v1/load.proto\x1a\x18hilbench/v1/probes.proto\x1a\x1ahilbench/v1/protocol.proto\x1a\x16hilbench/v1/tdma.proto\"\x93\x04\n" +
+	"\x16hilbench/v1/task.proto\x12\vhilbench.v1\x1a\x19hilbench/v1/channel.proto\x1a\x18hilbench/v1/clocks.proto\x1a\x19hilbench/v1/control.proto\x1a\x16hilbench/v1/host.proto\x1a\x19hilbench/v1/latency.proto\x1a\x16hilbench/v1/load.proto\x1a\x18hilbench/v1/probes.proto\x1a\x1ahilbench/v1/protocol.proto\x1a\x15hilbench/v1/ptp.proto\x1a\x16hilbench/v1/tdma.proto\"\x93\x04\n" +
 	"\x04Task\x12%\n" +
 	"\x04role\x18\x01 \x01(\v2\x11.hilbench.v1.RoleR\x04role\x12%\n" +
 	"\x04link\x18\x02 \x01(\v2\x11.hilbench.v1.LinkR\x04link\x12(\n" +
@@ -1162,7 +1178,7 @@ const file_hilbench_v1_task_proto_rawDesc = "" +
 	"\bstations\x18\x02 \x03(\rR\bstations\x12\x19\n" +
 	"\bdrain_ns\x18\x03 \x01(\x03R\adrainNs\x12\x1f\n" +
 	"\vrole_inputs\x18\x04 \x01(\rR\n" +
-	"roleInputs\"\xbe\b\n" +
+	"roleInputs\"\xf1\b\n" +
 	"\x04Role\x12'\n" +
 	"\x04ping\x18\x01 \x01(\v2\x11.hilbench.v1.PingH\x00R\x04ping\x12'\n" +
 	"\x04echo\x18\x02 \x01(\v2\x11.hilbench.v1.EchoH\x00R\x04echo\x12=\n" +
@@ -1184,7 +1200,8 @@ const file_hilbench_v1_task_proto_rawDesc = "" +
 	"\x04half\x18! \x01(\v2\x11.hilbench.v1.HalfH\x00R\x04half\x12=\n" +
 	"\ftdma_station\x187 \x01(\v2\x18.hilbench.v1.TdmaStationH\x00R\vtdmaStation\x12@\n" +
 	"\robject_writer\x18( \x01(\v2\x19.hilbench.v1.ObjectWriterH\x00R\fobjectWriter\x12@\n" +
-	"\robject_reader\x18) \x01(\v2\x19.hilbench.v1.ObjectReaderH\x00R\fobjectReader\x12*\n" +
+	"\robject_reader\x18) \x01(\v2\x19.hilbench.v1.ObjectReaderH\x00R\fobjectReader\x121\n" +
+	"\bptp_node\x182 \x01(\v2\x14.hilbench.v1.PtpNodeH\x00R\aptpNode\x12*\n" +
 	"\x05flood\x18\x14 \x01(\v2\x12.hilbench.v1.FloodH\x00R\x05flood\x12'\n" +
 	"\x04sink\x18\x15 \x01(\v2\x11.hilbench.v1.SinkH\x00R\x04sinkB\x06\n" +
 	"\x04role\"\xa8\x03\n" +
@@ -1288,9 +1305,10 @@ var file_hilbench_v1_task_proto_goTypes = []any{
 	(*TdmaStation)(nil),   // 28: hilbench.v1.TdmaStation
 	(*ObjectWriter)(nil),  // 29: hilbench.v1.ObjectWriter
 	(*ObjectReader)(nil),  // 30: hilbench.v1.ObjectReader
-	(*Flood)(nil),         // 31: hilbench.v1.Flood
-	(*Sink)(nil),          // 32: hilbench.v1.Sink
-	(Pull)(0),             // 33: hilbench.v1.Pull
+	(*PtpNode)(nil),       // 31: hilbench.v1.PtpNode
+	(*Flood)(nil),         // 32: hilbench.v1.Flood
+	(*Sink)(nil),          // 33: hilbench.v1.Sink
+	(Pull)(0),             // 34: hilbench.v1.Pull
 }
 var file_hilbench_v1_task_proto_depIdxs = []int32{
 	4,  // 0: hilbench.v1.Task.role:type_name -> hilbench.v1.Role
@@ -1322,17 +1340,18 @@ var file_hilbench_v1_task_proto_depIdxs = []int32{
 	28, // 26: hilbench.v1.Role.tdma_station:type_name -> hilbench.v1.TdmaStation
 	29, // 27: hilbench.v1.Role.object_writer:type_name -> hilbench.v1.ObjectWriter
 	30, // 28: hilbench.v1.Role.object_reader:type_name -> hilbench.v1.ObjectReader
-	31, // 29: hilbench.v1.Role.flood:type_name -> hilbench.v1.Flood
-	32, // 30: hilbench.v1.Role.sink:type_name -> hilbench.v1.Sink
-	0,  // 31: hilbench.v1.Link.kind:type_name -> hilbench.v1.LinkKind
-	1,  // 32: hilbench.v1.Link.stamps:type_name -> hilbench.v1.Stamps
-	6,  // 33: hilbench.v1.Address.second:type_name -> hilbench.v1.Address
-	33, // 34: hilbench.v1.Pin.pull:type_name -> hilbench.v1.Pull
-	35, // [35:35] is the sub-list for method output_type
-	35, // [35:35] is the sub-list for method input_type
-	35, // [35:35] is the sub-list for extension type_name
-	35, // [35:35] is the sub-list for extension extendee
-	0,  // [0:35] is the sub-list for field type_name
+	31, // 29: hilbench.v1.Role.ptp_node:type_name -> hilbench.v1.PtpNode
+	32, // 30: hilbench.v1.Role.flood:type_name -> hilbench.v1.Flood
+	33, // 31: hilbench.v1.Role.sink:type_name -> hilbench.v1.Sink
+	0,  // 32: hilbench.v1.Link.kind:type_name -> hilbench.v1.LinkKind
+	1,  // 33: hilbench.v1.Link.stamps:type_name -> hilbench.v1.Stamps
+	6,  // 34: hilbench.v1.Address.second:type_name -> hilbench.v1.Address
+	34, // 35: hilbench.v1.Pin.pull:type_name -> hilbench.v1.Pull
+	36, // [36:36] is the sub-list for method output_type
+	36, // [36:36] is the sub-list for method input_type
+	36, // [36:36] is the sub-list for extension type_name
+	36, // [36:36] is the sub-list for extension extendee
+	0,  // [0:36] is the sub-list for field type_name
 }
 
 func init() { file_hilbench_v1_task_proto_init() }
@@ -1348,6 +1367,7 @@ func file_hilbench_v1_task_proto_init() {
 	file_hilbench_v1_load_proto_init()
 	file_hilbench_v1_probes_proto_init()
 	file_hilbench_v1_protocol_proto_init()
+	file_hilbench_v1_ptp_proto_init()
 	file_hilbench_v1_tdma_proto_init()
 	file_hilbench_v1_task_proto_msgTypes[2].OneofWrappers = []any{
 		(*Role_Ping)(nil),
@@ -1368,6 +1388,7 @@ func file_hilbench_v1_task_proto_init() {
 		(*Role_TdmaStation)(nil),
 		(*Role_ObjectWriter)(nil),
 		(*Role_ObjectReader)(nil),
+		(*Role_PtpNode)(nil),
 		(*Role_Flood)(nil),
 		(*Role_Sink)(nil),
 	}

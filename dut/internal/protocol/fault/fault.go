@@ -33,6 +33,11 @@ type Corruptible interface {
 	CorruptState(part string)
 }
 
+// Shiftable is a protocol that shifts a virtual clock of its own. Its stamps and timers stay as they are.
+type Shiftable interface {
+	ShiftClock(by int64)
+}
+
 const (
 	never = math.MaxInt64
 	// MaxFaults bounds a timetable.
@@ -184,7 +189,11 @@ func (b *befallen) begin(e *entry, now int64) {
 		b.silentUntil = max(b.silentUntil, until)
 	case pb.FaultKind_FAULT_KIND_SHIFT_CLOCK:
 		b.strike(e, now)
-		b.shiftBy(e.GetByNs())
+		if own, ok := b.role.(Shiftable); ok {
+			own.ShiftClock(e.GetByNs())
+		} else {
+			b.shiftBy(e.GetByNs())
+		}
 	case pb.FaultKind_FAULT_KIND_CORRUPT_STATE:
 		b.strike(e, now)
 		b.role.(Corruptible).CorruptState(e.GetTarget())

@@ -15,8 +15,10 @@ type slave struct {
 	exchange exchange
 	delay    delayFilter
 	// there is t2 − t1 of the last whole Sync, which came at syncedAt.
-	there, syncedAt      int64
-	hasThere, missing    bool
+	there, syncedAt   int64
+	hasThere, missing bool
+	// announces have come since.
+	announces            int
 	period               int64
 	requestDue, coastDue int64
 	// requests is the number of the last Delay_Req that was taken.
@@ -37,6 +39,8 @@ type exchange struct {
 	open, hasT3, hasT4 bool
 	// there is the slave's as the request left.
 	t3, t4, there int64
+	// syncs have come since, so the master was not just held up.
+	syncs int
 }
 
 func (m *Machine) tickSlave(now int64) {
@@ -50,7 +54,7 @@ func (m *Machine) tickSlave(now int64) {
 	if s.requestDue = m.nextRequest(now); m.outbox.holds(DelayReq) {
 		return
 	}
-	if s.exchange.open && !s.exchange.hasT4 && s.coastDue != never {
+	if x := &s.exchange; x.open && !x.hasT4 && x.syncs >= minRequestGap {
 		m.observer.Noticed(FrameLost, now)
 	}
 	m.post(message{kind: DelayReq, sequence: s.requests + 1, logInterval: noInterval}, now)
@@ -73,7 +77,7 @@ func (m *Machine) coast(now int64) {
 
 func (m *Machine) missSync(now, announceInterval int64) {
 	s := &m.slave
-	if !s.missing && now-s.syncedAt > receiptTimeout*max(announceInterval, s.period, m.config.SyncInterval) {
+	if s.announces++; !s.missing && s.announces >= receiptTimeout && now-s.syncedAt > receiptTimeout*max(announceInterval, s.period, m.config.SyncInterval) {
 		s.missing = true
 		m.observer.Noticed(SyncMissing, now)
 	}
@@ -125,8 +129,9 @@ func (m *Machine) halfOfSync(msg *message, at, now int64) {
 func (m *Machine) synced(now int64) {
 	s, a := &m.slave, &m.slave.sync
 	s.there, s.hasThere, s.syncedAt, s.missing, s.coastDue = a.t2-a.t1-a.correction, true, now, false, now+coastAfter*s.period
+	s.announces, s.exchange.syncs = 0, s.exchange.syncs+1
 	if s.requestDue == never {
-		s.requestDue = now + m.random.Int64N(s.period/2)
+		s.requestDue = now + 1 + m.random.Int64N(s.period/2)
 	}
 	if s.delay.stiffness == 0 {
 		return
@@ -159,9 +164,9 @@ func (m *Machine) measureDelay() {
 	if !x.hasT3 || !x.hasT4 {
 		return
 	}
-	// A delay that would step the clock means that one of the clocks has jumped within the exchange.
+	// A delay of half a second means that one of the clocks has jumped within the exchange.
 	delay := float64(x.there+(x.t4-x.t3)) / 2
-	if x.open = false; math.Abs(delay) < float64(max(m.config.StepAbove, second))/2 {
+	if x.open = false; math.Abs(delay) < second/2 {
 		m.slave.delay.add(delay)
 	}
 }
