@@ -40,7 +40,9 @@ func (n *Node) decode(v reflect.Value, path string, tag reflect.StructTag) error
 	}
 	shape := Shape(v.Type())
 	if v.Kind() == reflect.Pointer {
-		if n.Kind == Null || n.IsNone() && shape != Scalar {
+		// In a file, a number that is left blank is a slip. On the command line, it takes the file's away.
+		blank := n.Kind == Null && (shape != Scalar || n.Place.Line == 0)
+		if blank || n.IsNone() && shape != Scalar {
 			v.SetZero()
 			return nil
 		}

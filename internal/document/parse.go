@@ -38,6 +38,9 @@ func Parse(file string, data []byte) (*Node, error) {
 	if len(data) > MaxSize {
 		return nil, Place{File: file}.Errorf("the file is larger than the limit of %d MiB", MaxSize>>20)
 	}
+	if line := textfile.OtherCodePage(data); line > 0 {
+		return nil, Place{File: file, Line: line}.Errorf("this text is neither Unicode nor Windows-1252: save the file as UTF-8")
+	}
 	// Text pasted from a web page has no-break spaces, which no syntax here takes for spaces.
 	p := newParser(file, bytes.ReplaceAll(textfile.Decode(data), []byte("\u00a0"), []byte(" ")))
 	if i := bytes.IndexFunc(p.text, func(r rune) bool { return r < ' ' && r != '\n' && r != '\t' }); i >= 0 {

@@ -14,13 +14,17 @@ import (
 	"golang.org/x/text/transform"
 )
 
-const chunk = 64 << 10
+const (
+	chunk = 64 << 10
+	// headBytes of a text tell its encoding.
+	headBytes = 256
+)
 
 // NewReader returns the text of r as UTF-8 whose lines end in \n. A byte that is
 // not part of valid UTF-8 is read as Windows-1252. Memory does not grow with the text.
 func NewReader(r io.Reader) io.Reader {
 	buffered := bufio.NewReaderSize(r, chunk)
-	head, _ := buffered.Peek(256) // the first Read meets the same error
+	head, _ := buffered.Peek(headBytes) // the first Read meets the same error
 	var text io.Reader = buffered
 	if wide := wideDecoder(head); wide != nil {
 		text = transform.NewReader(buffered, wide)
