@@ -63,11 +63,12 @@ func TestAStoredModelAndItsTimeline(t *testing.T) {
 
 func TestBadModelFiles(t *testing.T) {
 	for text, want := range map[string]string{
-		"model:\n  devices:\n    - {name: x, model: tdma}": "rig.yaml:3: model.devices[0]: tdma needs a slot",
-		"model: {nodes: [{name: a}, {name: A}]}":           "given twice",
-		"model: {nodes: [{name: a, nics: []}, {name: b}]}": "needs a NIC",
-		"model: {node_count: 1000000000}":                  "from 2 to 256 nodes",
-		"model: {device: []}":                              "devices",
+		"model:\n  devices:\n    - {name: x, model: tdma}":                                          "rig.yaml:3: model.devices[0]: tdma needs a slot",
+		"model: {nodes: [{name: a}, {name: A}]}":                                                    "given twice",
+		"model: {nodes: [{name: a, nics: []}, {name: b}]}":                                          "needs a NIC",
+		"model: {node_count: 1000000000}":                                                           "from 2 to 256 nodes",
+		"model: {nodes: [{name: left}, {name: right}], devices: [{name: x, joins: [LEFT, rigth]}]}": `unknown node "rigth": did you mean "right"?`,
+		"model: {device: []}":                                                                       "devices",
 	} {
 		_, err := bench.Run(t.Context(), bench.Options{Suite: "latency-suite", Rig: testrig.File(t, "rig.yaml", text), Out: t.TempDir()})
 		if _, bad := errors.AsType[*bench.InputError](err); !bad || !strings.Contains(err.Error(), want) {

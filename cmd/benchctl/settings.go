@@ -74,17 +74,39 @@ func readConfig(settings *viper.Viper, command *cobra.Command) (map[string]docum
 	entries, err := configEntries(top, command.Root().Commands(), command)
 	places := map[string]document.Place{}
 	for _, entry := range entries {
-		var values []string
-		if err := entry.Value.Decode(entry.Key, &values); err != nil {
+		values, err := flagValues(entry, command.Flag(entry.Key))
+		if err != nil {
 			return nil, err
-		}
-		if _, isList := command.Flag(entry.Key).Value.(pflag.SliceValue); !isList && len(values) > 1 {
-			return nil, entry.Place.Errorf("%s takes one value, not a list", entry.Key)
 		}
 		settings.SetDefault(entry.Key, values)
 		places[entry.Key] = entry.Place
 	}
 	return places, err
+}
+
+// flagValues spells an entry as its flag takes it. Whole numbers and truths are read as in a suite.
+func flagValues(entry document.Entry, flag *pflag.Flag) (values []string, err error) {
+	switch flag.Value.Type() {
+	case "bool":
+		return spelt[bool](entry)
+	case "int":
+		return spelt[int](entry)
+	case "uint64":
+		return spelt[uint64](entry)
+	}
+	if err := entry.Value.Decode(entry.Key, &values); err != nil {
+		return nil, err
+	}
+	if _, isList := flag.Value.(pflag.SliceValue); !isList && len(values) > 1 {
+		return nil, entry.Place.Errorf("%s takes one value, not a list", entry.Key)
+	}
+	return values, nil
+}
+
+func spelt[T bool | int | uint64](entry document.Entry) ([]string, error) {
+	var value T
+	err := entry.Value.Decode(entry.Key, &value)
+	return []string{fmt.Sprint(value)}, err
 }
 
 // configEntries checks a mapping of the flags of some commands, in which a

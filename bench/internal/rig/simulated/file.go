@@ -34,8 +34,7 @@ func IsModel(root *document.Node) bool { return root.Get(modelKey) != nil }
 
 // Decode returns the rig that a file describes. What it leaves out is as in the default model.
 func Decode(root *document.Node) (*Rig, error) {
-	base := filepath.Base(root.Place.File)
-	f := file{Format: 1, Name: strings.TrimSuffix(base, filepath.Ext(base))}
+	f := file{Format: 1}
 	f.Model.NodeCount, f.Model.Wire = defaultNodes, sim.Default(0).Wire
 	if err := root.Decode("", &f); err != nil {
 		return nil, err
@@ -56,7 +55,8 @@ func Decode(root *document.Node) (*Rig, error) {
 	if key, err := check(model); err != nil {
 		return nil, root.Errorf(key, "%w", err)
 	}
-	r := FromModel(cmp.Or(f.Name, Name), model)
+	base := filepath.Base(root.Place.File)
+	r := FromModel(cmp.Or(f.Name, strings.TrimSuffix(base, filepath.Ext(base)), base), model)
 	r.layout.Tallied = true
 	return r, nil
 }
@@ -74,11 +74,30 @@ func check(model sim.Rig) (key string, err error) {
 		}
 	}
 	for i, device := range model.Devices {
-		if err := cmp.Or(addName(&devices, device.Name), model.ValidateDevice(device)); err != nil {
+		if err := cmp.Or(addName(&devices, device.Name), spellNodes(device, nodes), model.ValidateDevice(device)); err != nil {
 			return fmt.Sprintf("model.devices[%d]", i), err
 		}
 	}
 	return modelKey, model.Validate()
+}
+
+// spellNodes rewrites, in place, the names of nodes in a device's lists as the nodes spell them.
+func spellNodes(device sim.Device, nodes []string) (err error) {
+	spell := func(name *string) {
+		if err == nil {
+			*name, err = document.Choose("node", *name, nodes)
+		}
+	}
+	for i := range device.Joins {
+		spell(&device.Joins[i])
+	}
+	for i := range device.Order {
+		spell(&device.Order[i])
+	}
+	for i := range device.Nodes {
+		spell(&device.Nodes[i].Name)
+	}
+	return err
 }
 
 func addName(taken *[]string, name string) error {
