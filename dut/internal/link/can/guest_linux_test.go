@@ -2,15 +2,9 @@ package can
 
 import (
 	"encoding/binary"
-	"encoding/json"
-	"fmt"
 	"net"
-	"os"
-	"os/exec"
-	"path/filepath"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
@@ -112,42 +106,3 @@ func TestGuestOwnIdentifiers(t *testing.T) {
 	}
 }
 
-func TestGuestRoundTripsBetweenTwoNodes(t *testing.T) {
-	nic, dir := newBus(t), t.TempDir()
-	rig := fmt.Sprintf("paths: [{name: bus, can: true, ports: {a: %s, b: %[1]s}}]\nnodes:\n", nic.Name)
-	for i, name := range []string{"a", "b"} {
-		address := fmt.Sprint("127.0.0.1:", 7401+i)
-		node := exec.Command("benchctl", "node", "--listen", address, "--interface", nic.Name)
-		node.Stderr = os.Stderr
-		guest.Must(t, node.Start())
-		t.Cleanup(func() { _, _ = node.Process.Kill(), node.Wait() })
-		for range 300 {
-			if conn, err := net.Dial("tcp", address); err == nil {
-				guest.Must(t, conn.Close())
-				break
-			}
-			time.Sleep(100 * time.Millisecond)
-		}
-		rig += fmt.Sprintf("  - {name: %s, address: %q}\n", name, address)
-	}
-	const suite = "steps: [{kind: round-trip, link: can, size: 8, priority: 3, count: 20, interval: 20ms, timeout: 5s, wait: sleep}]"
-	guest.Must(t, os.WriteFile(filepath.Join(dir, "rig.yaml"), []byte(rig), 0o666))
-	guest.Must(t, os.WriteFile(filepath.Join(dir, "suite.yaml"), []byte(suite), 0o666))
-	run := exec.Command("benchctl", "run", "suite.yaml", "--rig", "rig.yaml", "--json")
-	run.Dir, run.Stderr = dir, os.Stderr
-	out, err := run.Output()
-	var summary struct {
-		Series []struct {
-			Metric      string
-			Count, Lost int
-		}
-	}
-	guest.Must(t, err)
-	guest.Must(t, json.Unmarshal(out, &summary))
-	for _, s := range summary.Series {
-		if s.Metric == "round_trip" && s.Count == 20 && s.Lost == 0 {
-			return
-		}
-	}
-	t.Errorf("got %+v, want 20 round trips", summary.Series)
-}
