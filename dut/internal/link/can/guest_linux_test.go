@@ -105,4 +105,3 @@ func TestGuestOwnIdentifiers(t *testing.T) {
 		t.Error("an identifier of 12 bits was sent")
 	}
 }
-
