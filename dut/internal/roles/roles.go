@@ -6,6 +6,8 @@ import (
 
 	"github.com/hilbench/hilbench/dut/internal/protocol/carrier"
 	"github.com/hilbench/hilbench/dut/internal/protocol/fault"
+	"github.com/hilbench/hilbench/dut/internal/protocol/ftt"
+	fttethernet "github.com/hilbench/hilbench/dut/internal/protocol/ftt/ethernet"
 	"github.com/hilbench/hilbench/dut/internal/protocol/ptp"
 	"github.com/hilbench/hilbench/dut/internal/protocol/tdma"
 	"github.com/hilbench/hilbench/dut/internal/role"
@@ -87,6 +89,10 @@ func New(r *pb.Role) (role.Role, error) {
 		return transfer.NewReader(r.ObjectReader)
 	case *pb.Role_Half:
 		return control.NewHalf(r.Half)
+	case *pb.Role_FttEthernet:
+		return fttethernet.New(r.FttEthernet)
+	case *pb.Role_FttBaseline:
+		return ftt.NewBaseline(r.FttBaseline)
 	default:
 		return nil, errors.New("this node does not know the role; run one version of benchctl everywhere")
 	}
