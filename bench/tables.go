@@ -6,6 +6,7 @@ import (
 	"github.com/hilbench/hilbench/bench/internal/kind"
 	"github.com/hilbench/hilbench/bench/internal/kind/control"
 	"github.com/hilbench/hilbench/bench/internal/kind/drift"
+	"github.com/hilbench/hilbench/bench/internal/kind/ftt"
 	"github.com/hilbench/hilbench/bench/internal/kind/fttstudy"
 	"github.com/hilbench/hilbench/bench/internal/kind/latency"
 	"github.com/hilbench/hilbench/bench/internal/kind/load"
@@ -26,6 +27,7 @@ func kinds() []suite.Kind {
 		load.Kinds(),
 		control.Kinds(),
 		transfer.Kinds(),
+		ftt.Kinds(),
 		fttstudy.Kinds(),
 	))
 }

@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"strings"
 
+	"github.com/hilbench/hilbench/bench/internal/kind/ftt"
 	"github.com/hilbench/hilbench/bench/internal/kind/slotted"
 	"github.com/hilbench/hilbench/bench/internal/kind/tdma"
 	"github.com/hilbench/hilbench/bench/internal/suite"
@@ -15,6 +16,7 @@ import (
 // to a slotted.CarrierKeys, and a step gives one: by its name alone, or with its keys.
 type Choice struct {
 	TDMA *tdma.Carrier `key:"tdma"`
+	FTT  *ftt.Carrier  `key:"ftt"`
 
 	byName bool
 }
