@@ -33,3 +33,38 @@ steps:
     swap: 2ms
     duration: 1s
     max_overruns: 5%
+
+  # The same two, with samples and commands in time slots, as they were published.
+  - name: remote-tdma
+    kind: control-loop
+    optional: true
+    link: ethernet
+    protocol: tdma
+    plant: *plant
+    controller: *controller
+    setpoint: *setpoint
+    period: 1ms
+    swap: 1ms
+    duration: 1s
+    max_overruns: 5%
+    published:
+      source: &source Lu 2004, chapter 7
+      figures:
+        - {of: overshoot, value: better than with the slow network}
+
+  - name: remote-slow-tdma
+    kind: control-loop
+    optional: true
+    link: ethernet
+    protocol: tdma
+    plant: *plant
+    controller: *controller
+    setpoint: *setpoint
+    period: 500us
+    swap: 2ms
+    duration: 1s
+    max_overruns: 5%
+    published:
+      source: *source
+      figures:
+        - {of: overshoot, value: the worst response}

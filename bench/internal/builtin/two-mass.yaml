@@ -28,3 +28,34 @@ steps:
     swap: 2ms
     duration: 1s
     max_overruns: 5%
+
+  # The same two, with the states in time slots, as they were published.
+  - name: a-tdma
+    kind: co-simulation
+    optional: true
+    link: ethernet
+    protocol: tdma
+    plant: *plant
+    period: 1ms
+    swap: 1ms
+    duration: 1s
+    max_overruns: 5%
+    published:
+      source: &source Lu 2004, chapter 7
+      figures:
+        - {of: reference_distance, value: equal to one computer}
+
+  - name: b-tdma
+    kind: co-simulation
+    optional: true
+    link: ethernet
+    protocol: tdma
+    plant: *plant
+    period: 350us
+    swap: 2ms
+    duration: 1s
+    max_overruns: 5%
+    published:
+      source: *source
+      figures:
+        - {of: reference_distance, value: an error appears}

@@ -55,7 +55,7 @@ func (r *results) Conclude(outcomes []*pb.Outcome) {
 		r.store(figureBound, ns, nil, "there is none without sync")
 	} else {
 		r.store(figureCycle, ns, new(float64(r.cycle())), fmt.Sprintf("%s; a sync slot of %v every %d cycles", order, r.syncSlot(), r.syncEvery()))
-		r.store(figureBound, ns, new(float64(r.bound(r.timed))), "by the schedule, one way, without faults or backlog")
+		r.store(figureBound, ns, new(float64(r.bound(r.timed))), "of one way, by the schedule, without faults or backlog")
 	}
 	// On a live rig the formula's terms are guesses, unless the keys give the transfer time.
 	if least := r.leastSlot(r.largest); r.slot < least && (r.layout.Simulated || r.keys.Transfer != nil) {

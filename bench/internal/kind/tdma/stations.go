@@ -70,7 +70,8 @@ func (s *schedule) shared(places []int) *pb.TdmaSchedule {
 		m.Sync = pb.TdmaSync_TDMA_SYNC_OFF
 	}
 	if !s.layout.Simulated {
-		m.StartSkewNs = int64(liveSkew)
+		// A live frame can be much faster than the sync frame was.
+		m.StartSkewNs, m.EarlyNs = int64(liveSkew), m.GetEarlyNs()+m.GetLateNs()
 	}
 	for _, owner := range s.order {
 		m.Order = append(m.Order, uint32(places[owner]))

@@ -7,6 +7,8 @@ const bufferMessages = 256
 type buffer struct {
 	places     [bufferMessages]waiting
 	first, len int
+	// held counts the oldest messages that have waited through a slot which the host missed.
+	held int
 }
 
 type waiting struct {
@@ -33,4 +35,6 @@ func (b *buffer) put(to uint16, message []byte) bool {
 
 func (b *buffer) oldest() waiting { return b.places[b.first] }
 
-func (b *buffer) drop() { b.first, b.len = (b.first+1)%bufferMessages, b.len-1 }
+func (b *buffer) drop() {
+	b.first, b.len, b.held = (b.first+1)%bufferMessages, b.len-1, max(b.held-1, 0)
+}

@@ -28,6 +28,8 @@ const (
 	// maxMessage is what the longest frame holds.
 	maxMessage = longest - frame.TDMAHeader
 	markBytes  = 8
+	// heldBit is the top bit of the type byte.
+	heldBit = 0x80
 )
 
 // packet is a frame's content. On the wire it is big-endian: destination 2 bytes, source 2,
@@ -35,15 +37,20 @@ const (
 type packet struct {
 	to, from uint16
 	sort     sort
-	serial   uint32
-	message  []byte
+	// held says that the message has waited through a slot that its host missed.
+	held    bool
+	serial  uint32
+	message []byte
 }
 
 // append adds the encoded packet to b, which must be empty.
 func (p packet) append(b []byte) []byte {
 	b = binary.BigEndian.AppendUint16(b, p.to)
 	b = binary.BigEndian.AppendUint16(b, p.from)
-	b = binary.BigEndian.AppendUint32(append(b, byte(p.sort)), p.serial)
+	if b = append(b, byte(p.sort)); p.held {
+		b[len(b)-1] |= heldBit
+	}
+	b = binary.BigEndian.AppendUint32(b, p.serial)
 	b = append(binary.BigEndian.AppendUint16(b, uint16(len(p.message))), p.message...)
 	for len(b) < shortest {
 		b = append(b, 0)
@@ -56,7 +63,10 @@ func parse(b []byte) (packet, bool) {
 	if len(b) < frame.TDMAHeader {
 		return packet{}, false
 	}
-	p := packet{to: binary.BigEndian.Uint16(b), from: binary.BigEndian.Uint16(b[2:]), sort: sort(b[4]), serial: binary.BigEndian.Uint32(b[5:])}
+	p := packet{
+		to: binary.BigEndian.Uint16(b), from: binary.BigEndian.Uint16(b[2:]),
+		sort: sort(b[4] &^ heldBit), held: b[4]&heldBit != 0, serial: binary.BigEndian.Uint32(b[5:]),
+	}
 	length := int(binary.BigEndian.Uint16(b[9:]))
 	if length > min(len(b)-frame.TDMAHeader, maxMessage) || p.from >= maxStations {
 		return packet{}, false

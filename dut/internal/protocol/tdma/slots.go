@@ -19,7 +19,9 @@ func (s *Station) serve(now int64) {
 		s.resume(now)
 		return
 	case late:
-		s.journal.Missed(slot, now)
+		if s.journal.Missed(slot, now); !s.table.isSync(s.next) {
+			s.buffer.held = s.buffer.len
+		}
 	case s.table.isSync(s.next):
 		s.mark(now)
 	case s.restartDue():
@@ -100,7 +102,7 @@ func (s *Station) flush() {
 // sendOldest keeps a message for which the host has no room.
 func (s *Station) sendOldest() role.Sent {
 	w := s.buffer.oldest()
-	p := packet{to: w.to, sort: dataFrame, message: w.message}
+	p := packet{to: w.to, sort: dataFrame, held: s.buffer.held > 0, message: w.message}
 	if s.free {
 		p.sort = freeFrame
 	}

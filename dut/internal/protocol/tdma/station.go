@@ -10,6 +10,7 @@ import (
 	"github.com/hilbench/hilbench/dut/internal/protocol/journal"
 	"github.com/hilbench/hilbench/dut/internal/role"
 	"github.com/hilbench/hilbench/internal/frame"
+	"github.com/hilbench/hilbench/internal/stamp"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
@@ -120,6 +121,9 @@ func (s *Station) Frame(f role.Frame) {
 }
 
 func (s *Station) deliver(p packet, f role.Frame) {
+	if p.held {
+		f.Flags |= stamp.Stalled
+	}
 	if s.traffic != nil {
 		s.traffic.delivered(p, f)
 	} else if s.application != nil {

@@ -23,6 +23,8 @@ type clock struct {
 
 	// marked is the last span whose mark has come, or been counted as missing.
 	marked, missing int64
+	// doubted says that the last mark was passed over.
+	doubted bool
 	// edge is a rise of the sync pin that no sync frame has yet followed.
 	edge    role.Edge
 	hasEdge bool
@@ -106,10 +108,13 @@ func (s *Station) takeSyncFrame(p packet, f role.Frame) {
 func (s *Station) rebase(virtual, at int64, flags stamp.Flags) {
 	joins := !s.running || s.free
 	s.marked, s.missing = virtual/s.table.span, 0
-	if flags&doubtful != 0 && !joins {
-		return // coasting is the smaller error
-	}
 	step := at - virtual - s.origin
+	// A mark can be held up, but never comes early. So one that is late is believed only if
+	// the one before was too, or frames out of turn bear it out.
+	late := step > s.schedule.GetEarlyNs() && !s.doubted && !s.watch.disordered
+	if s.doubted = !joins && (late || flags&doubtful != 0); s.doubted {
+		return
+	}
 	s.origin += step
 	first := s.table.at(virtual)
 	if jumps := max(step, -step) > s.schedule.GetEarlyNs(); !s.running || jumps || s.table.turned != 0 {
