@@ -70,9 +70,9 @@ steps:
     link: ethernet
     protocol: [none, tdma]
     size: 1000
-    load: {rate: 60%, size: 64}
+    load: {rate: 70%, size: 64}
     interval: 2013us  # no multiple of the cycle, so that frames come at every point of it
-    count: 3000
+    count: 2000
 
   # Cycles of 1 ms. The frame sizes are those that would give the published rates.
   - name: throughput-100us
