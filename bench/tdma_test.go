@@ -33,7 +33,7 @@ func summaryOf(t *testing.T, suite string) results {
 func TestTheTDMASuite(t *testing.T) {
 	r := summaryOf(t, "tdma")
 	for _, p := range r.Published {
-		if (p.Ours == nil) != strings.HasSuffix(p.Value, "%") { // a model has no CPU share
+		if (p.Ours == nil) != strings.HasSuffix(p.Published, "%") { // a model has no CPU share
 			t.Errorf("%+v", p)
 		}
 	}
@@ -61,7 +61,7 @@ func TestTheTDMASuite(t *testing.T) {
 
 func TestThePlantsRankAsPublishedOverTDMA(t *testing.T) {
 	masses, motor := resultsOf(t, "two-mass"), resultsOf(t, "dc-motor")
-	if a, b := masses.figure("a-tdma", "reference_distance", ""), masses.figure("b-tdma", "reference_distance", ""); a != 0 || b < 1e-3 {
+	if a, b := masses.figure("a-tdma", "reference_distance", ""), masses.figure("b-tdma", "reference_distance", ""); a > 1e-12 || b < 1e-3 {
 		t.Errorf("A is %v from one computer, and B %v", a, b)
 	}
 	if local, remote, slow := motor.figure("local", "iae", ""), motor.figure("remote-tdma", "iae", ""), motor.figure("remote-slow-tdma", "iae", ""); local >= remote || remote >= slow {

@@ -2,6 +2,7 @@ package latency
 
 import (
 	"cmp"
+	"strings"
 
 	"github.com/hilbench/hilbench/bench/internal/kind"
 	"github.com/hilbench/hilbench/bench/internal/kind/carry"
@@ -60,6 +61,11 @@ func (f *Frames) resolve(layout rig.Layout) (t traffic, err error) {
 	if t.route, err = f.Route(layout); err == nil {
 		t.payload, err = t.route.Payload("size", f.Size, frame.TestHeader+f.Header())
 		t.payload -= int32(f.Header())
+		// No protocol runs over UDP, the default. That is then the thing to say, and not that the frame is short.
+		if err != nil && strings.HasPrefix(f.Link, "udp") {
+			_, refusal := f.Over(kind.Plan{}, slotted.Cargo{Layout: layout, Route: t.route, Payload: frame.TestHeader})
+			err = cmp.Or(refusal, err)
+		}
 	}
 	if err == nil {
 		t.load, err = f.Load.Plan(t.route)

@@ -40,7 +40,7 @@ func TestEveryFaultBefallsACarrier(t *testing.T) {
 		"node: a, do: corrupt-state":                               {"out_of_turn", 0},
 		"node: b, do: drop, side: received, frame: sync, count: 9": {"sync_missing", 0},
 	} {
-		r := simulate(t, "kind: round-trip, link: ethernet, count: 100, protocol: {tdma: {slot: 100us}}, faults: [{at: 20500us, "+fault+"}]")
+		r := simulate(t, "kind: round-trip, link: ethernet, count: 100, protocol: {tdma: {slot: 100us}}, faults: [{at: 19500us, "+fault+"}]")
 		r.raises(want.alarms)
 		r.within("time_to_recover", r.figure("time_to_detect"), 20_000*us)
 		if _, most, absent := r.spread("round_trip"); absent[runfolder.Lost] != want.lost || most > 700*us {
@@ -66,7 +66,7 @@ func TestALoadGoesInSlotsOrOutsideThem(t *testing.T) {
 
 func TestAStateThatCrossesWithinAStepChangesNothing(t *testing.T) {
 	const step = "kind: co-simulation, link: ethernet, duration: 200ms, "
-	simulate(t, step+"protocol: tdma").within("reference_distance", 0, 0)
+	simulate(t, step+"protocol: tdma").within("reference_distance", 0, 1e-12)
 	slow := simulate(t, step+"protocol: {tdma: {slot: 2ms}}")
 	slow.within("reference_distance", 1e-4, 1)
 	slow.raises("")

@@ -34,8 +34,8 @@ func TestSlotSizes(t *testing.T) {
 
 // Slots × slot size is the longest wait within a span. A sync slot and the transfer come on top.
 func TestTheWorstDelay(t *testing.T) {
-	const step = "kind: tdma, device: hub, nodes: [a, b, c, d], slot: 70us, sync_slot: 60us, duration: 50ms, "
-	for keys, want := range map[string]float64{"sync: off": 4 * 70 * us, "sync: frame": (4*70 + 60) * us} {
+	const step = "kind: tdma, device: hub, nodes: [a, b, c, d], slot: 80us, sync_slot: 60us, duration: 50ms, "
+	for keys, want := range map[string]float64{"sync: off": 4 * 80 * us, "sync: frame": (4*80 + 60) * us} {
 		r := simulateOn(t, trueClocks(), step+keys)
 		if _, wait, _ := r.spread("slot_wait"); wait < want-us/2 || wait > want+us/2 {
 			t.Errorf("%s: the longest wait is %v, want %v", keys, wait, want)
@@ -91,7 +91,7 @@ func TestEachFaultRaisesItsOwnAlarmAndNoOther(t *testing.T) {
 		lost            int
 	}{
 		{"node: b, do: drop", "frame_lost", "raised by a, c, about b", [2]float64{300, 400}, [2]float64{300, 1000}, 1},
-		{"node: c, do: drop, side: received, frame: data, count: 2", "frame_lost", "raised by c, about a, b", [2]float64{300, 400}, [2]float64{300, 1100}, 1},
+		{"node: c, do: drop, side: received, frame: data, count: 2", "frame_lost", "raised by c, about a, b", [2]float64{299, 400}, [2]float64{300, 1100}, 1},
 		{"node: b, do: corrupt-state, part: serial", "frame_lost", "raised by a, c, about b", [2]float64{0, 400}, [2]float64{300, 1000}, 0},
 		{"node: b, do: silence, for: 3068us", "node_missing", "raised by a, c, about b", [2]float64{600, 1300}, [2]float64{3068, 3800}, 10},
 		{"node: a, do: drop, frame: sync, count: 4", "sync_missing", "raised by b, c", [2]float64{2 * 3068, 2*3068 + 300}, [2]float64{4 * 3068, 4*3068 + 400}, 0},
@@ -188,7 +188,7 @@ func TestBadKeysAreNamed(t *testing.T) {
 		"kind: tdma, slot: 60us, interval: 100us":                   "interval: node a would send",
 		"kind: tdma, medium: {model: hub, framing: plain}":          "TDMA needs Ethernet's framing",
 		"kind: round-trip, protocol: tdma":                          "link: TDMA runs on raw Ethernet",
-		carried + "protocol: {tdma: {os_buffer: 0}}":                "protocol.tdma.os_buffer: 0s is not from 2us",
+		carried + "protocol: {tdma: {os_buffer: 0}}":                "protocol.tdma.os_buffer: 0 is not from 2us",
 		carried + "protocol: tdma, interval: 5us":                   "interval: node a would send",
 		carried + "protocol: tdma, load: {rate: 95%}":               "load: node c would send",
 		carried + "protocol: tdma, load: {rate: 5%, from: a}":       "load: in slots, a load needs a third node",

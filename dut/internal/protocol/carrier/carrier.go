@@ -39,8 +39,8 @@ const (
 	never = math.MaxInt64
 	// drained is the timer that follows the role's own.
 	drained = role.MaxTimers
-	// longestHold is how long a finished role waits for a Holder, in ns.
-	longestHold = 1_000_000_000
+	// A finished role waits for a Holder in steps, up to a sum that leaves stalls out. Both are in ns.
+	shortestHold, longestHold = 1_000, 1_000_000_000
 )
 
 var errNoStation = errors.New("the role sends to a peer that has no station in the protocol")
@@ -89,8 +89,10 @@ func (c *carried) Timer(id role.Timer, now int64) {
 // leave ends the task, once the protocol has held nothing for a whole drain.
 func (c *carried) leave(now int64) {
 	held := c.holding
-	if c.holding = c.holds(); (held || c.holding) && now-c.finishedAt < longestHold {
-		c.arm(drained, now+c.config.GetDrainNs())
+	if c.holding = c.holds(); (held || c.holding) && c.waited < longestHold {
+		wait := max(c.config.GetDrainNs(), shortestHold)
+		c.waited += wait
+		c.arm(drained, now+wait)
 		return
 	}
 	journal.New(c.Env).Leaving(now)
@@ -124,9 +126,9 @@ type env struct {
 	config   *pb.Carrier
 	timers   [role.MaxTimers + 1]int64
 	finished bool
-	// finishedAt is when the role finished, and holding what the protocol last said since.
-	finishedAt int64
-	holding    bool
+	// holding is what the protocol last said since, and waited how long that has put the end off.
+	holding bool
+	waited  int64
 }
 
 func (e *env) holds() bool {
@@ -176,9 +178,9 @@ func (e *env) Finish() {
 	if e.finished {
 		return
 	}
-	e.finished, e.finishedAt, e.holding = true, e.Now(), e.holds()
+	e.finished, e.holding = true, e.holds()
 	for i := range e.timers {
 		e.timers[i] = never
 	}
-	e.arm(drained, e.finishedAt+e.config.GetDrainNs())
+	e.arm(drained, e.Now()+e.config.GetDrainNs())
 }

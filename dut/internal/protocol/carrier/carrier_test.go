@@ -91,3 +91,16 @@ func TestAPeerWithoutAStationFails(t *testing.T) {
 		t.Error("the frame went nowhere without a word")
 	}
 }
+
+// holdingFerry says when it still has a payload.
+type holdingFerry struct{ ferry }
+
+func (f *holdingFerry) Holds() bool { return f.held != nil }
+
+func TestATaskOutlastsWhatItsProtocolHolds(t *testing.T) {
+	f := &holdingFerry{}
+	env := roletest.Start(carrier.New(&passenger{}, f, f, &pb.Carrier{Stations: []uint32{4}, DrainNs: 10}), 0)
+	if env.RunUntil(10_000); !env.Finished || len(env.Sends) != 2 {
+		t.Errorf("finished: %t, having sent %v", env.Finished, env.Sends)
+	}
+}
