@@ -38,3 +38,19 @@ func TestAnOverlayKeepsEachRunsResultsApart(t *testing.T) {
 		t.Error(text)
 	}
 }
+
+func TestFiguresOfFaultsHaveATableOfTheirOwn(t *testing.T) {
+	dir := store(t, &pb.Manifest{}, func(w *runfolder.Writer) {
+		for _, size := range []string{"size=64", "size=65"} {
+			w.Figure(&pb.Figure{Step: "rtt", Name: "alarms", Labels: labels(size), Value: new(2.0)})
+			w.Figure(&pb.Figure{Step: "rtt", Name: "detected", Labels: labels(size, "fault=drop"), Value: new(3.0)})
+			w.Figure(&pb.Figure{Step: "rtt", Name: "slots", Labels: labels(size), Value: new(4.0)})
+		}
+	})
+	text := render(t, dir, reports.Options{Format: "markdown"})
+	for _, want := range []string{"| size | alarms | slots |", "| 65 | 2 | 4 |", "| fault | size | detected |", "| drop | 64 | 3 |"} {
+		if !strings.Contains(text, want) {
+			t.Errorf("no %s in\n%s", want, text)
+		}
+	}
+}

@@ -112,6 +112,8 @@ const (
 	SlotUse_SLOT_USE_DUMMY         SlotUse = 4
 	// Its owner's host woke it too late to send.
 	SlotUse_SLOT_USE_MISSED_BY_HOST SlotUse = 5
+	// Its owner sent, but a fault kept it silent. Only timelines have this.
+	SlotUse_SLOT_USE_SILENCED SlotUse = 6
 )
 
 // Enum value maps for SlotUse.
@@ -123,6 +125,7 @@ var (
 		3: "SLOT_USE_SYNC",
 		4: "SLOT_USE_DUMMY",
 		5: "SLOT_USE_MISSED_BY_HOST",
+		6: "SLOT_USE_SILENCED",
 	}
 	SlotUse_value = map[string]int32{
 		"SLOT_USE_UNSPECIFIED":    0,
@@ -131,6 +134,7 @@ var (
 		"SLOT_USE_SYNC":           3,
 		"SLOT_USE_DUMMY":          4,
 		"SLOT_USE_MISSED_BY_HOST": 5,
+		"SLOT_USE_SILENCED":       6,
 	}
 )
 
@@ -442,14 +446,15 @@ const file_hilbench_v1_protocol_proto_rawDesc = "" +
 	"\x17JOURNAL_POINT_RECOVERED\x10\xf5\x01\x12 \n" +
 	"\x1bJOURNAL_POINT_DEADLINE_MISS\x10\xf6\x01\x12\x18\n" +
 	"\x13JOURNAL_POINT_FAULT\x10\xf7\x01\x12\x1a\n" +
-	"\x15JOURNAL_POINT_LEAVING\x10\xf8\x01*\x9b\x01\n" +
+	"\x15JOURNAL_POINT_LEAVING\x10\xf8\x01*\xb2\x01\n" +
 	"\aSlotUse\x12\x18\n" +
 	"\x14SLOT_USE_UNSPECIFIED\x10\x00\x12\x16\n" +
 	"\x12SLOT_USE_REAL_TIME\x10\x01\x12\x1a\n" +
 	"\x16SLOT_USE_OTHER_TRAFFIC\x10\x02\x12\x11\n" +
 	"\rSLOT_USE_SYNC\x10\x03\x12\x12\n" +
 	"\x0eSLOT_USE_DUMMY\x10\x04\x12\x1b\n" +
-	"\x17SLOT_USE_MISSED_BY_HOST\x10\x05*\x89\x02\n" +
+	"\x17SLOT_USE_MISSED_BY_HOST\x10\x05\x12\x15\n" +
+	"\x11SLOT_USE_SILENCED\x10\x06*\x89\x02\n" +
 	"\x05Alarm\x12\x15\n" +
 	"\x11ALARM_UNSPECIFIED\x10\x00\x12\x13\n" +
 	"\x0fALARM_COLLISION\x10\x01\x12\x16\n" +

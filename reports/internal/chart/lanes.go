@@ -68,6 +68,7 @@ func useOf(use pb.SlotUse) Use {
 	return cmp.Or(map[pb.SlotUse]Use{
 		pb.SlotUse_SLOT_USE_UNSPECIFIED: "unused", pb.SlotUse_SLOT_USE_REAL_TIME: "realtime", pb.SlotUse_SLOT_USE_OTHER_TRAFFIC: "other",
 		pb.SlotUse_SLOT_USE_SYNC: "sync", pb.SlotUse_SLOT_USE_DUMMY: "dummy", pb.SlotUse_SLOT_USE_MISSED_BY_HOST: Missed,
+		pb.SlotUse_SLOT_USE_SILENCED: "silenced",
 	}[use], unknown)
 }
 

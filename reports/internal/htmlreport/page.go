@@ -52,7 +52,7 @@ type titled struct {
 type section struct {
 	*chart.Step
 	Metrics      []metric
-	Figures      *grid
+	Figures      []*grid
 	FigureNotes  []string
 	Budget       *grid
 	Bars         []budgetBar
@@ -133,7 +133,10 @@ func (p *page) section(step *chart.Step) section {
 	}
 	if len(step.Figures) > 0 {
 		figures, notes := table.Figures(step.Figures)
-		s.Figures, s.FigureNotes = p.grid(figures), notes[:min(len(notes), maxTableRows)]
+		for _, t := range figures[:min(len(figures), maxTableRows)] {
+			s.Figures = append(s.Figures, p.grid(t))
+		}
+		s.FigureNotes = notes[:min(len(notes), maxTableRows)]
 	}
 	if len(step.Published) > 0 {
 		s.Quoted = titled{table.PublishedLegend(step.Published), p.grid(table.Published(step.Published))}

@@ -4,12 +4,13 @@
 // The keys are classes of the style sheet, in the order of the legend.
 const barWords = {
   realtime: "real-time frame", other: "other traffic", sync: "sync", dummy: "dummy frame", unused: "unused",
-  missed: "missed by the host", frame: "frame", collision: "collision", unknown: "unknown",
+  silenced: "silenced by a fault", missed: "missed by the host", frame: "frame", collision: "collision", unknown: "unknown",
 };
 const markWords = { fault: "fault", alarm: "alarm", recovery: "recovery", deadline: "deadline miss", unknown: "unknown" };
 const listedMarks = 12, leastSpan = 100;
 
-const instant = ns => duration(ns, 7);
+// Instants are in one unit, so that those of a timeline can be compared at a glance.
+const instant = (ns, decimals = 3) => Number((ns / 1e6).toFixed(decimals)) + " ms";
 const percent = share => 100 * share + "%";
 
 class Timeline {
@@ -80,7 +81,7 @@ class Timeline {
     }
     if (this.sent.length > 0) this.errors(this.row("slot-edge error", "errors", ticks));
     this.axis = this.row("", "axis", []);
-    for (const tick of ticks) this.place(this.axis, "", "", tick)?.append(duration(tick, 12));
+    for (const tick of ticks) this.place(this.axis, "", "", tick)?.append(instant(tick, 6));
   }
 
   row(name, className, ticks) {

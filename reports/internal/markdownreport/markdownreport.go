@@ -46,7 +46,9 @@ func Write(w io.Writer, s *summary.Summary, all bool) error {
 			}
 		}
 		figures, notes := table.Figures(step.Figures)
-		r.table(figures)
+		for _, t := range figures {
+			r.table(t)
+		}
 		for _, note := range notes {
 			r.block("Note on %s", note)
 		}

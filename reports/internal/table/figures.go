@@ -32,8 +32,9 @@ func FigureValue(f *summary.Figure) string {
 	return text
 }
 
-// Figures returns a row for each case and a column for each figure, and the figures' notes.
-func Figures(figures []*summary.Figure) (t *Table, notes []string) {
+// Figures returns tables with a row for each case and a column for each figure, and the figures' notes.
+// Figures that share no case, such as those of a step and those of its faults, are in different tables.
+func Figures(figures []*summary.Figure) (tables []*Table, notes []string) {
 	sets := make([]summary.Labels, len(figures))
 	for i, f := range figures {
 		sets[i] = f.Labels
@@ -42,11 +43,52 @@ func Figures(figures []*summary.Figure) (t *Table, notes []string) {
 	if _, ok := shared[runLabel]; ok {
 		varying = append([]string{runLabel}, varying...)
 	}
+	for _, part := range connected(figures) {
+		keys := slices.DeleteFunc(slices.Clone(varying), func(key string) bool {
+			return !slices.ContainsFunc(part, func(f *summary.Figure) bool { return f.Labels[key] != "" })
+		})
+		t, more := figureTable(part, keys)
+		tables, notes = append(tables, t), append(notes, more...)
+	}
+	return tables, notes
+}
+
+func caseOf(f *summary.Figure) string { return fmt.Sprintf("%q", map[string]string(f.Labels)) }
+
+// connected sorts figures into groups that have neither a name nor a case in common.
+func connected(figures []*summary.Figure) (groups [][]*summary.Figure) {
+	// Following joined from any name of a group ends at the same one.
+	joined, firstOfCase := map[string]string{}, map[string]string{}
+	end := func(name string) string {
+		for next, ok := joined[name]; ok; next, ok = joined[name] {
+			name = next
+		}
+		return name
+	}
+	for _, f := range figures {
+		if first, ok := firstOfCase[caseOf(f)]; !ok {
+			firstOfCase[caseOf(f)] = f.Name
+		} else if own, other := end(f.Name), end(first); own != other {
+			joined[own] = other
+		}
+	}
+	places := map[string]int{}
+	for _, f := range figures {
+		name := end(f.Name)
+		if _, ok := places[name]; !ok {
+			places[name], groups = len(groups), append(groups, nil)
+		}
+		groups[places[name]] = append(groups[places[name]], f)
+	}
+	return groups
+}
+
+func figureTable(figures []*summary.Figure, varying []string) (t *Table, notes []string) {
 	var cases []summary.Labels
 	var names, noteOrder []string
 	cells, rows, noted := map[string]map[int]string{}, map[string]int{}, map[string][]*summary.Figure{}
 	for _, f := range figures {
-		key := fmt.Sprintf("%q", map[string]string(f.Labels))
+		key := caseOf(f)
 		if _, ok := rows[key]; !ok {
 			rows[key], cases = len(cases), append(cases, f.Labels)
 		}

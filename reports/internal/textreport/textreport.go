@@ -174,7 +174,16 @@ func (r *report) trim(t *table.Table, few bool) {
 }
 
 func (r *report) figures(figures []*summary.Figure) {
-	t, notes := table.Figures(figures)
+	tables, notes := table.Figures(figures)
+	for _, t := range tables {
+		r.figureTable(t)
+	}
+	for _, note := range notes[:r.shown(len(notes))] {
+		r.paragraph("  - ", note)
+	}
+}
+
+func (r *report) figureTable(t *table.Table) {
 	r.line("")
 	if len(t.Rows) == 1 {
 		list := &table.Table{Header: []string{"figure", "value"}, Numeric: []bool{false, true}}
@@ -187,7 +196,4 @@ func (r *report) figures(figures []*summary.Figure) {
 	t.Rows = t.Rows[:r.shown(rows)]
 	r.table(t)
 	r.more(rows - len(t.Rows))
-	for _, note := range notes[:r.shown(len(notes))] {
-		r.paragraph("  - ", note)
-	}
 }

@@ -84,6 +84,7 @@ func (l *ledger) add(e event, edges map[uint64]int64) {
 		if e.seq < uint64(len(l.faults)) {
 			name := "fault " + l.faults[e.seq].name(int(e.seq))
 			l.episodes.fault(e)
+			l.timelines.struck(e, l.faults[e.seq])
 			l.timelines.mark(e, pb.MarkKind_MARK_KIND_FAULT, name, "around "+name)
 		}
 	case pb.JournalPoint_JOURNAL_POINT_LEAVING:
@@ -117,7 +118,7 @@ func (l *ledger) slot(e event, edges map[uint64]int64) {
 		l.hostMisses++
 		l.timelines.open("around the first slot that a host missed")
 	}
-	l.timelines.slot(e.task, slot)
+	l.timelines.slot(e, slot)
 }
 
 // countAlarm returns the alarm in words.

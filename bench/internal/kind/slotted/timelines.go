@@ -1,6 +1,7 @@
 package slotted
 
 import (
+	"math"
 	"slices"
 
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
@@ -23,6 +24,8 @@ type timelines struct {
 	// titles are those that have been opened, or shown within another.
 	titles map[string]bool
 	recent []*pb.Slot
+	// silentUntil is by task.
+	silentUntil []int64
 }
 
 // start draws nothing unless wanted.
@@ -31,6 +34,7 @@ func (t *timelines) start(nodes []string, wanted bool) {
 		if !slices.Contains(t.rows, node) {
 			t.rows = append(t.rows, node)
 		}
+		t.silentUntil = append(t.silentUntil, math.MinInt64)
 		t.rowOf = append(t.rowOf, uint32(slices.Index(t.rows, node)))
 	}
 	if wanted {
@@ -58,8 +62,23 @@ func (t *timelines) open(title string) {
 	}
 }
 
-func (t *timelines) slot(task int, slot *pb.Slot) {
-	slot.Row = t.rowOf[task]
+// struck notes a silence, of which the protocol's own journal knows nothing.
+func (t *timelines) struck(e event, f Fault) {
+	if f.kind() != pb.FaultKind_FAULT_KIND_SILENCE {
+		return
+	}
+	until := e.at + int64(f.For)
+	if until <= e.at {
+		until = math.MaxInt64
+	}
+	t.silentUntil[e.task] = max(t.silentUntil[e.task], until)
+}
+
+func (t *timelines) slot(e event, slot *pb.Slot) {
+	slot.Row = t.rowOf[e.task]
+	if use := slot.GetUse(); e.at < t.silentUntil[e.task] && use != pb.SlotUse_SLOT_USE_UNSPECIFIED && use != pb.SlotUse_SLOT_USE_MISSED_BY_HOST {
+		slot.Use = pb.SlotUse_SLOT_USE_SILENCED
+	}
 	if len(t.recent) == slotsBefore {
 		t.recent = slices.Delete(t.recent, 0, 1)
 	}
