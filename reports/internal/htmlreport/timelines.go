@@ -43,7 +43,7 @@ func (p *page) timelines(shelf chart.Shelf) *timelines {
 			name = strings.TrimSuffix(name+": "+l.Title, ": ")
 		}
 		drawn := timeline{Name: name, Index: len(p.Lanes), Undrawn: l.Undrawn}
-		if open < openTimelines && (i == 0 || l.Eventful() || len(shelf.Kept) <= openTimelines) {
+		if open < openTimelines && (i == 0 || l.Eventful() || !l.Slots && len(shelf.Kept) <= openTimelines) {
 			drawn.Open, open = true, open+1
 		}
 		t.Drawn, p.Lanes = append(t.Drawn, drawn), append(p.Lanes, l)

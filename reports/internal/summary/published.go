@@ -18,6 +18,8 @@ type Published struct {
 	Unit      Unit     `json:"unit"`
 	Published string   `json:"published"`
 	Source    string   `json:"source"`
+	// Where has the keys of the labels by which the suite chose the case.
+	Where []string `json:"-"`
 }
 
 // quote finds the results for each published figure. One that has none is still listed.
@@ -30,7 +32,7 @@ func (r *reading) quote() {
 			}
 			for _, row := range found {
 				row.Step, row.Of, row.Unit = step.GetName(), limit.Subject(p.GetSubject()), unitOf(p.GetSubject().GetUnit())
-				row.Published, row.Source = p.GetValue(), p.GetSource()
+				row.Published, row.Source, row.Where = p.GetValue(), p.GetSource(), mergeLabels(p.GetLabels()).Keys()
 				r.Published = append(r.Published, row)
 			}
 		}

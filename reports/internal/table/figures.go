@@ -111,6 +111,9 @@ func figureTable(figures []*summary.Figure, varying []string) (t *Table, notes [
 	for _, name := range names {
 		t.column(name, true, func(i int) string { return cells[name][i] })
 	}
+	slices.SortStableFunc(noteOrder, func(a, b string) int {
+		return slices.Index(names, noted[a][0].Name) - slices.Index(names, noted[b][0].Name)
+	})
 	for _, note := range noteOrder {
 		if bearers := noted[note]; len(bearers) < len(cells[bearers[0].Name]) {
 			var which []string

@@ -1,6 +1,10 @@
 package table
 
-import "github.com/hilbench/hilbench/reports/internal/summary"
+import (
+	"slices"
+
+	"github.com/hilbench/hilbench/reports/internal/summary"
+)
 
 // PublishedLegend explains the table of Published, for the rows of one step.
 func PublishedLegend(rows []summary.Published) string {
@@ -14,7 +18,11 @@ func Published(rows []summary.Published) *Table {
 		sets[i] = row.Labels
 	}
 	_, varying := summary.SplitLabels(sets)
-	t := labelled(varying, len(rows), func(i int) summary.Labels { return sets[i] })
+	for _, row := range rows {
+		varying = append(varying, row.Where...)
+	}
+	slices.Sort(varying)
+	t := labelled(slices.Compact(varying), len(rows), func(i int) summary.Labels { return sets[i] })
 	t.column("result", false, func(i int) string { return rows[i].Of })
 	t.column("ours", true, func(i int) string {
 		if rows[i].Ours == nil {

@@ -141,7 +141,11 @@ func (l *ledger) conclude() {
 		l.end = l.leftAt
 	}
 	if l.protocol.Slots {
-		l.count(FigureHostMisses, l.hostMisses, fmt.Sprintf("of %d slots", l.slots))
+		note := ""
+		if l.hostMisses > 0 || l.slots == 0 {
+			note = fmt.Sprintf("of %d slots", l.slots)
+		}
+		l.count(FigureHostMisses, l.hostMisses, note)
 	}
 	if l.protocol.Deadlines {
 		l.count(FigureDeadlineMisses, l.deadlineMisses, "")

@@ -71,7 +71,9 @@ func TestGuestChannelsOnTheBus(t *testing.T) {
 }
 
 func TestGuestALoopThroughChannelsOnTheBus(t *testing.T) {
-	if got := runOnBus(t, "{kind: control-loop, period: 100ms, duration: 2s, channel: {timeout: 1s}}"); len(got) != 1 || got[0] == 0 {
+	// The gain is so low that no delay can make it unstable within the run.
+	const step = "{kind: control-loop, controller: {model: pid, p: 0.002}, period: 100ms, duration: 2s, max_overruns: 100%, channel: {timeout: 1s}}"
+	if got := runOnBus(t, step); len(got) != 1 || got[0] == 0 {
 		t.Errorf("%v commands came", got)
 	}
 }
