@@ -27,7 +27,7 @@ func commands() []*cobra.Command {
 		fetchCommand(),
 		cancelCommand(),
 		compareCommand(),
-		fitCommand(),
+		fitCommand(), analyzeCommand(),
 		slotCommand(),
 		certsCommand(),
 		doctorCommand(),

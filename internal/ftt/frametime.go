@@ -6,8 +6,26 @@ const (
 	MaxCANData      = 8
 )
 
-// MaxCANStreams is how many synchronous ids, from 0, the bitmap of a CAN trigger message holds.
-const MaxCANStreams = 56
+// The limits of FTT-CAN.
+const (
+	// MaxCANStreams is how many synchronous ids, from 0, the bitmap of a trigger message holds.
+	MaxCANStreams = 56
+	// MaxCANEvents leaves one of 64 ids for the master's commands.
+	MaxCANEvents  = 63
+	MaxCANMasters = 8
+	// MaxCANPlan is the most cycles in a plan.
+	MaxCANPlan = 1000
+	// MaxCANPeriod is the longest period or phase that a master can tell a backup or a producer, in cycles.
+	MaxCANPeriod = 2047
+)
+
+// CANEpoch returns the cycles for which the state that a master gives its backups holds, with plans of that length.
+func CANEpoch(plan int64) int64 {
+	if plan > 1 {
+		return plan
+	}
+	return 32
+}
 
 // BitTime returns how long bits take at rate bits a second, rounded up.
 func BitTime(bits int, rate int64) int64 { return ceilDiv(int64(bits)*1e9, rate) }

@@ -7,6 +7,7 @@ import (
 	"github.com/hilbench/hilbench/dut/internal/protocol/carrier"
 	"github.com/hilbench/hilbench/dut/internal/protocol/fault"
 	"github.com/hilbench/hilbench/dut/internal/protocol/ftt"
+	fttcan "github.com/hilbench/hilbench/dut/internal/protocol/ftt/can"
 	fttethernet "github.com/hilbench/hilbench/dut/internal/protocol/ftt/ethernet"
 	"github.com/hilbench/hilbench/dut/internal/protocol/ptp"
 	"github.com/hilbench/hilbench/dut/internal/protocol/tdma"
@@ -91,6 +92,8 @@ func New(r *pb.Role) (role.Role, error) {
 		return control.NewHalf(r.Half)
 	case *pb.Role_FttEthernet:
 		return fttethernet.New(r.FttEthernet)
+	case *pb.Role_FttCan:
+		return fttcan.New(r.FttCan)
 	case *pb.Role_FttBaseline:
 		return ftt.NewBaseline(r.FttBaseline)
 	default:

@@ -1,6 +1,8 @@
 package timetable
 
 import (
+	"slices"
+
 	"github.com/hilbench/hilbench/internal/ftt"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
@@ -55,10 +57,11 @@ func take[T int64 | float64](into, given *T) {
 	}
 }
 
-// Events returns a bus's events. One whose requests keep no least gap asks for nothing, and can fill the bus.
+// Events returns a bus's events, and then its controls.
+// One whose requests keep no least gap asks for nothing, and can fill the bus.
 func Events(bus *pb.Ftt) []ftt.Event {
-	events := make([]ftt.Event, len(bus.GetEvents()))
-	for i, given := range bus.GetEvents() {
+	events := make([]ftt.Event, len(bus.GetEvents())+len(bus.GetControls()))
+	for i, given := range slices.Concat(bus.GetEvents(), bus.GetControls()) {
 		m := given.GetMessage()
 		e := ftt.Event{
 			ID: int(m.GetId()), Bytes: int(m.GetDataBytes()), Time: m.GetTimeNs(),

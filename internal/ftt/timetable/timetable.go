@@ -94,9 +94,12 @@ func (t *Table) Wanted() []ftt.Stream {
 }
 
 // Decide takes the request that is due before the next cycle, if there is one. Call it until there is none.
-func (t *Table) Decide() (d Decision, decided bool) {
+func (t *Table) Decide() (d Decision, decided bool) { return t.DecideBy(t.Cycle()) }
+
+// DecideBy is Decide for a master that schedules ahead of the bus, which is in cycle now.
+func (t *Table) DecideBy(now int64) (d Decision, decided bool) {
 	changes := t.bus.GetChanges()[t.next:]
-	if len(changes) == 0 || changes[0].GetCycle()+int64(t.waited) > t.Cycle() {
+	if len(changes) == 0 || changes[0].GetCycle()+int64(t.waited) > now {
 		return d, false
 	}
 	n := 1
@@ -105,7 +108,7 @@ func (t *Table) Decide() (d Decision, decided bool) {
 	}
 	d = Decision{First: t.next, Verdict: t.request(changes[:n])}
 	if d.Verdict.Reason == ftt.NotNow && t.waited < patience {
-		t.waited = int(t.Cycle()-changes[0].GetCycle()) + 1
+		t.waited = int(now-changes[0].GetCycle()) + 1
 		return d, false
 	}
 	t.next, t.waited = t.next+n, 0

@@ -300,6 +300,8 @@ const (
 	FttArrivals_FTT_ARRIVALS_PERIODIC    FttArrivals = 2
 	// Whenever its queue has room.
 	FttArrivals_FTT_ARRIVALS_FLOOD FttArrivals = 3
+	// On CAN, as the asynchronous window closes, in one cycle of each interval.
+	FttArrivals_FTT_ARRIVALS_AFTER_WINDOW FttArrivals = 4
 )
 
 // Enum value maps for FttArrivals.
@@ -309,12 +311,14 @@ var (
 		1: "FTT_ARRIVALS_SPORADIC",
 		2: "FTT_ARRIVALS_PERIODIC",
 		3: "FTT_ARRIVALS_FLOOD",
+		4: "FTT_ARRIVALS_AFTER_WINDOW",
 	}
 	FttArrivals_value = map[string]int32{
-		"FTT_ARRIVALS_UNSPECIFIED": 0,
-		"FTT_ARRIVALS_SPORADIC":    1,
-		"FTT_ARRIVALS_PERIODIC":    2,
-		"FTT_ARRIVALS_FLOOD":       3,
+		"FTT_ARRIVALS_UNSPECIFIED":  0,
+		"FTT_ARRIVALS_SPORADIC":     1,
+		"FTT_ARRIVALS_PERIODIC":     2,
+		"FTT_ARRIVALS_FLOOD":        3,
+		"FTT_ARRIVALS_AFTER_WINDOW": 4,
 	}
 )
 
@@ -468,7 +472,11 @@ type Ftt struct {
 	Station     uint32 `protobuf:"varint,21,opt,name=station,proto3" json:"station,omitempty"`
 	Master      uint32 `protobuf:"varint,22,opt,name=master,proto3" json:"master,omitempty"`
 	// Records are on the bus's time, which each trigger message sets, and not on the node's clock.
-	BusTime       bool `protobuf:"varint,23,opt,name=bus_time,json=busTime,proto3" json:"bus_time,omitempty"`
+	BusTime bool `protobuf:"varint,23,opt,name=bus_time,json=busTime,proto3" json:"bus_time,omitempty"`
+	// The protocol's own asynchronous traffic, which the events' bounds allow for.
+	Controls []*FttEvent `protobuf:"bytes,40,rep,name=controls,proto3" json:"controls,omitempty"`
+	// The stations of the backup masters, in the order in which they win a takeover.
+	Backups       []uint32 `protobuf:"varint,41,rep,packed,name=backups,proto3" json:"backups,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -662,6 +670,20 @@ func (x *Ftt) GetBusTime() bool {
 		return x.BusTime
 	}
 	return false
+}
+
+func (x *Ftt) GetControls() []*FttEvent {
+	if x != nil {
+		return x.Controls
+	}
+	return nil
+}
+
+func (x *Ftt) GetBackups() []uint32 {
+	if x != nil {
+		return x.Backups
+	}
+	return nil
 }
 
 // FttMessage is what streams and events have alike.
@@ -1258,7 +1280,7 @@ var File_hilbench_v1_ftt_proto protoreflect.FileDescriptor
 
 const file_hilbench_v1_ftt_proto_rawDesc = "" +
 	"\n" +
-	"\x15hilbench/v1/ftt.proto\x12\vhilbench.v1\"\x9d\x06\n" +
+	"\x15hilbench/v1/ftt.proto\x12\vhilbench.v1\"\xea\x06\n" +
 	"\x03Ftt\x12\x19\n" +
 	"\bcycle_ns\x18\x01 \x01(\x03R\acycleNs\x12\x1d\n" +
 	"\n" +
@@ -1286,7 +1308,9 @@ const file_hilbench_v1_ftt_proto_rawDesc = "" +
 	"\fdrain_cycles\x18\x14 \x01(\x03R\vdrainCycles\x12\x18\n" +
 	"\astation\x18\x15 \x01(\rR\astation\x12\x16\n" +
 	"\x06master\x18\x16 \x01(\rR\x06master\x12\x19\n" +
-	"\bbus_time\x18\x17 \x01(\bR\abusTime\"\xa2\x01\n" +
+	"\bbus_time\x18\x17 \x01(\bR\abusTime\x121\n" +
+	"\bcontrols\x18( \x03(\v2\x15.hilbench.v1.FttEventR\bcontrols\x12\x18\n" +
+	"\abackups\x18) \x03(\rR\abackups\"\xa2\x01\n" +
 	"\n" +
 	"FttMessage\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x11R\x02id\x12\x1a\n" +
@@ -1379,12 +1403,13 @@ const file_hilbench_v1_ftt_proto_rawDesc = "" +
 	"\x10FTT_CLASS_URGENT\x10\x01\x12\x17\n" +
 	"\x13FTT_CLASS_REAL_TIME\x10\x02\x12\x1b\n" +
 	"\x17FTT_CLASS_NON_REAL_TIME\x10\x03\x12\x11\n" +
-	"\rFTT_CLASS_LOW\x10\x04*y\n" +
+	"\rFTT_CLASS_LOW\x10\x04*\x98\x01\n" +
 	"\vFttArrivals\x12\x1c\n" +
 	"\x18FTT_ARRIVALS_UNSPECIFIED\x10\x00\x12\x19\n" +
 	"\x15FTT_ARRIVALS_SPORADIC\x10\x01\x12\x19\n" +
 	"\x15FTT_ARRIVALS_PERIODIC\x10\x02\x12\x16\n" +
-	"\x12FTT_ARRIVALS_FLOOD\x10\x03*\x81\x02\n" +
+	"\x12FTT_ARRIVALS_FLOOD\x10\x03\x12\x1d\n" +
+	"\x19FTT_ARRIVALS_AFTER_WINDOW\x10\x04*\x81\x02\n" +
 	"\bFttPoint\x12\x19\n" +
 	"\x15FTT_POINT_UNSPECIFIED\x10\x00\x12\x13\n" +
 	"\x0fFTT_POINT_TERMS\x10\x01\x12\x16\n" +
@@ -1438,20 +1463,21 @@ var file_hilbench_v1_ftt_proto_depIdxs = []int32{
 	9,  // 4: hilbench.v1.Ftt.streams:type_name -> hilbench.v1.FttStream
 	11, // 5: hilbench.v1.Ftt.events:type_name -> hilbench.v1.FttEvent
 	12, // 6: hilbench.v1.Ftt.changes:type_name -> hilbench.v1.FttChange
-	8,  // 7: hilbench.v1.FttStream.message:type_name -> hilbench.v1.FttMessage
-	10, // 8: hilbench.v1.FttStream.terms:type_name -> hilbench.v1.FttTerms
-	8,  // 9: hilbench.v1.FttEvent.message:type_name -> hilbench.v1.FttMessage
-	4,  // 10: hilbench.v1.FttEvent.class:type_name -> hilbench.v1.FttClass
-	5,  // 11: hilbench.v1.FttEvent.arrivals:type_name -> hilbench.v1.FttArrivals
-	10, // 12: hilbench.v1.FttChange.terms:type_name -> hilbench.v1.FttTerms
-	0,  // 13: hilbench.v1.FttChange.policy:type_name -> hilbench.v1.FttPolicy
-	7,  // 14: hilbench.v1.FttEthernet.bus:type_name -> hilbench.v1.Ftt
-	7,  // 15: hilbench.v1.FttBaseline.bus:type_name -> hilbench.v1.Ftt
-	16, // [16:16] is the sub-list for method output_type
-	16, // [16:16] is the sub-list for method input_type
-	16, // [16:16] is the sub-list for extension type_name
-	16, // [16:16] is the sub-list for extension extendee
-	0,  // [0:16] is the sub-list for field type_name
+	11, // 7: hilbench.v1.Ftt.controls:type_name -> hilbench.v1.FttEvent
+	8,  // 8: hilbench.v1.FttStream.message:type_name -> hilbench.v1.FttMessage
+	10, // 9: hilbench.v1.FttStream.terms:type_name -> hilbench.v1.FttTerms
+	8,  // 10: hilbench.v1.FttEvent.message:type_name -> hilbench.v1.FttMessage
+	4,  // 11: hilbench.v1.FttEvent.class:type_name -> hilbench.v1.FttClass
+	5,  // 12: hilbench.v1.FttEvent.arrivals:type_name -> hilbench.v1.FttArrivals
+	10, // 13: hilbench.v1.FttChange.terms:type_name -> hilbench.v1.FttTerms
+	0,  // 14: hilbench.v1.FttChange.policy:type_name -> hilbench.v1.FttPolicy
+	7,  // 15: hilbench.v1.FttEthernet.bus:type_name -> hilbench.v1.Ftt
+	7,  // 16: hilbench.v1.FttBaseline.bus:type_name -> hilbench.v1.Ftt
+	17, // [17:17] is the sub-list for method output_type
+	17, // [17:17] is the sub-list for method input_type
+	17, // [17:17] is the sub-list for extension type_name
+	17, // [17:17] is the sub-list for extension extendee
+	0,  // [0:17] is the sub-list for field type_name
 }
 
 func init() { file_hilbench_v1_ftt_proto_init() }

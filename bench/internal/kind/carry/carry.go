@@ -38,9 +38,9 @@ func (k Keys) Check() error {
 	return nil
 }
 
-// Header is how many bytes the protocol adds to a payload.
-func (k Keys) Header() int {
-	if k.Protocol == nil {
+// Header is how many bytes the protocol adds to a payload. On CAN, the identifier is all the header.
+func (k Keys) Header(route kind.Route) int {
+	if k.Protocol == nil || route.Kind == pb.LinkKind_LINK_KIND_CAN {
 		return 0
 	}
 	return k.Protocol.given()[0].keys.Header()

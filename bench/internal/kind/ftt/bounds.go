@@ -56,7 +56,7 @@ func (f *Fitted) boundsAcross(held [][]timetable.Terms) []Bound {
 // eventBounds returns a bound for every place, and leaves the streams' empty.
 func (f *Fitted) eventBounds(responses []ftt.Response) []Bound {
 	bounds := make([]Bound, len(f.Names))
-	for i, r := range responses {
+	for i, r := range responses[:len(f.Bus.GetEvents())] {
 		if r.Bound > 0 {
 			bounds[len(f.Bus.GetStreams())+i] = Bound{r.Bound + f.allowance, r.Buffers}
 		}

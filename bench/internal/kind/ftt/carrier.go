@@ -12,6 +12,7 @@ import (
 	"github.com/hilbench/hilbench/bench/internal/suite"
 	"github.com/hilbench/hilbench/internal/ftt/timetable"
 	"github.com/hilbench/hilbench/internal/units"
+	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
 // Carrier holds the keys of protocol: ftt. The step's frames are two further streams or events, one each
@@ -31,8 +32,8 @@ func (*Carrier) Header() int { return ethernetHeader }
 
 // Plan implements slotted.CarrierKeys.
 func (c *Carrier) Plan(cargo slotted.Cargo) (slotted.Carrier, error) {
-	if err := slotted.NeedEthernet("ftt", cargo.Route); err != nil {
-		return slotted.Carrier{}, err
+	if l, known := links()[cargo.Route.Kind]; known && cargo.Route.Kind == pb.LinkKind_LINK_KIND_CAN && cargo.Payload > l.mostData {
+		return slotted.Carrier{}, suite.Errorf("link", "this step's frames have %d bytes, and a message of FTT-CAN holds %d; give link: ethernet", cargo.Payload, l.mostData)
 	}
 	bus := c.withCargo(cargo)
 	f, err := bus.fit(cargo.Layout, cargo.Route)
@@ -116,6 +117,9 @@ func (f *Fitted) carry(round *rig.Round, drain units.Duration) {
 	for station, node := range f.Nodes {
 		placed := Fitted{Bus: f.busOf(int(places[station]))}
 		placed.Bus.Master = places[0]
+		for i, backup := range placed.Bus.GetBackups() {
+			placed.Bus.Backups[i] = places[backup]
+		}
 		for _, m := range placed.messages() {
 			m.Producer, m.Consumer = places[m.GetProducer()], places[m.GetConsumer()]
 		}

@@ -27,6 +27,9 @@ func fitEthernet(f *Fitted) error {
 	if f.route.Path.Framed(sim.FramingPlain) {
 		return suite.Errorf("medium", "FTT-Ethernet reckons with Ethernet's framing")
 	}
+	if err := keys.refuseCANKeys(); err != nil {
+		return err
+	}
 	var longest int64
 	for place, m := range f.messages() {
 		if m.GetDataBytes()+ethernetHeader > int32(f.route.Path.MTU) {

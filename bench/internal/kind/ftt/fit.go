@@ -33,6 +33,7 @@ type link struct {
 func links() map[pb.LinkKind]link {
 	return map[pb.LinkKind]link{
 		pb.LinkKind_LINK_KIND_ETHERNET: {rate: 100_000_000, guard: 50 * units.Microsecond, mostData: ftt.MaxEthernetData, fit: fitEthernet},
+		pb.LinkKind_LINK_KIND_CAN:      {rate: 1_000_000, guard: 25 * units.Microsecond, mostData: ftt.MaxCANData, fit: fitCAN},
 	}
 }
 
@@ -53,6 +54,8 @@ type Fitted struct {
 	windowLast bool
 	// allowance is what the path and the hosts can add to a response beyond the guard, in ns.
 	allowance int64
+	// plan is how many cycles the master schedules at once, or 0 for one.
+	plan int64
 }
 
 // fit places the bus on a route, whose first end is the master. It does not ask whether the streams are admitted.

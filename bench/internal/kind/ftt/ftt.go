@@ -168,6 +168,9 @@ func (m *measurement) drain() int64 {
 			longest = max(longest, bound.Response/m.Bus.GetCycleNs(), min(queue*int64(len(m.Bus.GetEvents())), m.Bus.GetCycles()))
 		}
 	}
+	if len(m.Bus.GetChanges()) > 0 {
+		longest += 2 * m.plan
+	}
 	return longest + 2
 }
 

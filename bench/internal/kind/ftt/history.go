@@ -95,6 +95,16 @@ func (l *ledger) periodFigure(place int) *pb.Figure {
 	return f
 }
 
+// reserved returns the share of the bus that the streams have at their last periods.
+func (l *ledger) reserved() (share float64) {
+	for place, s := range l.Bus.GetStreams() {
+		if period := l.periodFigure(place).GetValue(); period > 0 {
+			share += float64(s.GetMessage().GetTimeNs()) / period
+		}
+	}
+	return share
+}
+
 // storePeriods draws the periods in force, where they changed. An absent stream's is 0.
 func (l *ledger) storePeriods() {
 	trace := &pb.Trace{Step: l.session.Step, Labels: l.session.Labels, Repeat: uint32(l.part.Repeat)}
@@ -145,6 +155,8 @@ func (l *ledger) changeFigures() []*pb.Figure {
 		switch {
 		case v.reason != ftt.Admitted:
 			refused = append(refused, fmt.Sprintf("%s, as %s %s", text, l.Names[v.culprit], why(v.reason)))
+		case l.plan > 0:
+			admitted = append(admitted, fmt.Sprintf("%s, for the plan from %v", text, l.time(v.cycle)))
 		case v.cycle > asked:
 			admitted = append(admitted, fmt.Sprintf("%s, put off by %v to spare a message that waited", text, l.time(v.cycle-asked)))
 		default:

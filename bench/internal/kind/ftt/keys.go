@@ -20,6 +20,7 @@ type Bus struct {
 	Events    []Event         `key:"events"`
 	Changes   []Change        `key:"changes"`
 	EthernetKeys
+	CANKeys
 }
 
 func defaultBus() Bus {
@@ -93,7 +94,7 @@ type Event struct {
 	Deadline *Span  `key:"deadline"`
 	Phase    *Span  `key:"phase"`
 	Queue    int    `key:"queue"`
-	Arrivals string `key:"arrivals" oneof:"sporadic,periodic,flood"`
+	Arrivals string `key:"arrivals" oneof:"sporadic,periodic,flood,after-window"`
 	// Foreign frames go without the protocol's header, and under another EtherType.
 	Foreign bool `key:"foreign"`
 }

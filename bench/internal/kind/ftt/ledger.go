@@ -42,6 +42,7 @@ type ledger struct {
 	start    rig.Start
 	accounts []account
 	history  history
+	backups  backups
 	// through is by task. dropped says that some record found its ring full.
 	through []int64
 	swept   int64
@@ -87,7 +88,7 @@ func (l *ledger) take(chunk rig.Chunk, r stamp.Record) {
 		l.history.take(point, place, serial, r.Value)
 		return
 	}
-	if place >= len(l.accounts) {
+	if l.backups.take(r) || place >= len(l.accounts) {
 		return
 	}
 	a, isEvent, failed := &l.accounts[place], place >= len(l.Bus.GetStreams()), r.Flags&stamp.Failed != 0

@@ -25,6 +25,7 @@ const (
 	figureBuffers      = "buffers_used"
 	figureBuffersBound = "buffers_bound"
 	figureOver         = "over_bound"
+	figureReserved     = "reserved"
 	figureAdmitted     = "changes_admitted"
 	figureRefused      = "changes_refused"
 )
@@ -35,6 +36,7 @@ func figures() []suite.Figure {
 		{Name: figurePeriod, Unit: ns}, {Name: figureWorst, Unit: ns}, {Name: figureBound, Unit: ns},
 		{Name: figureAbsolute, Unit: ratio}, {Name: figureRelative, Unit: ratio}, {Name: figureStale},
 		{Name: figureBuffers}, {Name: figureBuffersBound}, {Name: figureOver}, {Name: figureAdmitted}, {Name: figureRefused},
+		{Name: figureReserved, Unit: ratio}, {Name: figureTakeovers}, {Name: figureTakeoverDelay, Unit: ns}, {Name: figureSyncMean, Unit: ns}, {Name: figureSyncWorst, Unit: ns}, {Name: figureSyncBound, Unit: ns},
 	}
 }
 
@@ -87,6 +89,12 @@ func (l *ledger) conclude(outcomes []*pb.Outcome) {
 	}
 	if !l.baseline {
 		l.storeFigures(l.session.Labels, &pb.Figure{Name: figureOver, Value: new(float64(len(over))), Note: listed(over)})
+	}
+	if l.keys.QoS != nil {
+		l.storeFigures(l.session.Labels, figure(figureReserved, l.reserved(), true, ""))
+	}
+	if len(l.Bus.GetBackups()) > 0 && !l.baseline {
+		l.storeFigures(l.session.Labels, l.backupFigures()...)
 	}
 	if len(l.Bus.GetChanges()) > 0 {
 		l.storeFigures(l.session.Labels, l.changeFigures()...)

@@ -59,8 +59,8 @@ type traffic struct {
 func (f *Frames) resolve(layout rig.Layout) (t traffic, err error) {
 	t.Frames, t.layout = f, layout
 	if t.route, err = f.Route(layout); err == nil {
-		t.payload, err = t.route.Payload("size", f.Size, frame.TestHeader+f.Header())
-		t.payload -= int32(f.Header())
+		t.payload, err = t.route.Payload("size", f.Size, frame.TestHeader+f.Header(t.route))
+		t.payload -= int32(f.Header(t.route))
 		// No protocol runs over UDP, the default. That is then the thing to say, and not that the frame is short.
 		if err != nil && strings.HasPrefix(f.Link, "udp") {
 			_, refusal := f.Over(kind.Plan{}, slotted.Cargo{Layout: layout, Route: t.route, Payload: frame.TestHeader})

@@ -13,6 +13,8 @@ type cycles struct {
 	watched int64
 	// alarmed says that an alarm stands, and troubled that one was raised in this cycle.
 	alarmed, troubled, silent bool
+	// Unwell says that an alarm of the link's own stands, which a recovery would close.
+	Unwell bool
 }
 
 // Cycle returns the latest that has begun, or -1.
@@ -57,7 +59,7 @@ func (s *Station) recordedTime(t int64) int64 {
 func (s *Station) Begin(cycle, begins int64) {
 	now := s.Env.Now()
 	s.cycle, s.began = cycle, s.Journal.NodeTime(begins)
-	if s.alarmed && !s.troubled {
+	if s.alarmed && !s.troubled && !s.Unwell {
 		s.alarmed = false
 		s.Journal.Recovered(now)
 	}

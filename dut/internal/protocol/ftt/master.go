@@ -16,6 +16,8 @@ type Master struct {
 	station *Station
 	// told holds each stream's terms as they were last recorded.
 	told []timetable.Terms
+	// decisions go with the next cycle that is scheduled.
+	decisions []timetable.Decision
 }
 
 // Plan is one cycle. A master can keep several.
@@ -44,7 +46,8 @@ func NewMaster(station *Station) (*Master, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Master{Table: table, station: station, told: make([]timetable.Terms, len(station.Streams))}, nil
+	return &Master{Table: table, station: station, told: make([]timetable.Terms, len(station.Streams)),
+		decisions: make([]timetable.Decision, 0, len(station.Bus.GetChanges()))}, nil
 }
 
 // NewPlan sets aside room for a cycle.
@@ -58,10 +61,21 @@ func (m *Master) NewPlan() *Plan {
 
 // Build decides on the changes that are due, and then schedules the next cycle into p.
 func (m *Master) Build(p *Plan) {
-	p.decisions, p.terms = p.decisions[:0], p.terms[:0]
-	for d, ok := m.Table.Decide(); ok; d, ok = m.Table.Decide() {
-		p.decisions = append(p.decisions, d)
+	m.Decide(m.Table.Cycle())
+	m.Schedule(p)
+}
+
+// Decide takes the requests that have come by a cycle, and reports whether it admitted any.
+func (m *Master) Decide(now int64) (admitted bool) {
+	for d, ok := m.Table.DecideBy(now); ok; d, ok = m.Table.DecideBy(now) {
+		m.decisions, admitted = append(m.decisions, d), admitted || d.Verdict.OK()
 	}
+	return admitted
+}
+
+// Schedule puts the next cycle into p.
+func (m *Master) Schedule(p *Plan) {
+	p.decisions, p.terms, m.decisions = append(p.decisions[:0], m.decisions...), p.terms[:0], m.decisions[:0]
 	if len(p.decisions) > 0 || m.Table.Cycle() == 0 {
 		p.terms = p.terms[:len(m.told)]
 		clear(p.terms)
@@ -132,4 +146,18 @@ func (m *Master) release(point pb.FttPoint, e Entry, cycle, begins int64, flags 
 	}
 	s.record(pb.FttPoint_FTT_POINT_TERMS, e.Place, cycle, int64(e.terms), 0)
 	s.record(point, e.Place, cycle, at, flags)
+}
+
+// Released records a message of a stream that its producer has released itself, outside any plan.
+// It went in the cycle in hand, or will never go.
+func (s *Station) Released(m *Message, released, period int64, went bool) {
+	point := pb.FttPoint_FTT_POINT_RELEASED
+	if !went {
+		point = pb.FttPoint_FTT_POINT_SHED
+		s.Journal.DeadlineMiss(uint64(m.Place+1), s.Env.Now())
+	}
+	if now := s.Env.Now(); released < s.Bus.GetCycles() {
+		s.record(pb.FttPoint_FTT_POINT_TERMS, m.Place, s.cycle, int64(timetable.TermsOf(period, period)), 0)
+		s.record(point, m.Place, s.cycle, s.recordedTime(now)-s.busTime(now)+released*s.Bus.GetCycleNs(), 0)
+	}
 }

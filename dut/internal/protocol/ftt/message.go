@@ -26,6 +26,9 @@ type Message struct {
 // Waiting returns how many requests of an event wait at this station.
 func (m *Message) Waiting() int { return m.queue.len }
 
+// Request returns the data of the one that so many are older than.
+func (m *Message) Request(older int) []byte { return m.queue.at(older).data }
+
 // buffer holds a stream's latest value. Writing never waits for the bus.
 type buffer struct {
 	data []byte

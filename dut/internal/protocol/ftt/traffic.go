@@ -14,10 +14,10 @@ const SerialBytes = 4
 // traffic is the application of a bus that is measured: it writes values, requests events, and records what becomes of them.
 type traffic struct {
 	*Station
-	// states are by place. own holds the events that it requests.
-	states  []state
-	own     []*Message
-	scratch []byte
+	// states are by place. own holds the events that it requests by the clock, and closing those that wait for the window to close.
+	states       []state
+	own, closing []*Message
+	scratch      []byte
 }
 
 type state struct {
@@ -31,9 +31,14 @@ type state struct {
 func newTraffic(s *Station, mostData int) traffic {
 	t := traffic{Station: s, states: make([]state, len(s.Messages)), scratch: make([]byte, mostData)}
 	for _, m := range s.Events {
-		if m.Produced && !m.GetCargo() && m.Event.GetArrivals() != pb.FttArrivals_FTT_ARRIVALS_UNSPECIFIED {
-			t.own, t.states[m.Place].next = append(t.own, m), m.Event.GetPhaseNs()
+		switch arrivals := m.Event.GetArrivals(); {
+		case !m.Produced || m.GetCargo() || arrivals == pb.FttArrivals_FTT_ARRIVALS_UNSPECIFIED:
+		case arrivals == pb.FttArrivals_FTT_ARRIVALS_AFTER_WINDOW:
+			t.closing = append(t.closing, m)
+		default:
+			t.own = append(t.own, m)
 		}
+		t.states[m.Place].next = m.Event.GetPhaseNs()
 	}
 	return t
 }
@@ -79,6 +84,17 @@ func (t *traffic) request(now int64) {
 	}
 	if first != math.MaxInt64 {
 		t.Env.SetTimer(requestTimer, now+first-bus)
+	}
+}
+
+// WindowClosed requests the events that come just too late for the asynchronous window.
+func (s *Station) WindowClosed(now int64) {
+	t, cycle := &s.traffic, s.cycle*s.Bus.GetCycleNs()
+	for _, m := range t.closing {
+		if at := &t.states[m.Place]; at.next <= cycle && !t.ended(cycle) {
+			t.enqueue(m, now)
+			at.next = cycle + m.Event.GetIntervalNs()
+		}
 	}
 }
 
