@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/hilbench/hilbench/bench/internal/kind"
+	"github.com/hilbench/hilbench/bench/internal/kind/clocksync"
 	"github.com/hilbench/hilbench/bench/internal/kind/control"
 	"github.com/hilbench/hilbench/bench/internal/kind/drift"
 	"github.com/hilbench/hilbench/bench/internal/kind/ftt"
@@ -23,6 +24,7 @@ func kinds() []suite.Kind {
 	return kind.WithMediumFigures(slices.Concat(
 		latency.Kinds(),
 		drift.Kinds(),
+		clocksync.Kinds(),
 		tdma.Kinds(),
 		load.Kinds(),
 		control.Kinds(),
