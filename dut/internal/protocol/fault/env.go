@@ -43,7 +43,7 @@ func (e *env) shiftBy(ns int64) {
 
 // Send tells the role that a frame has gone, whatever becomes of it.
 func (e *env) Send(p role.Packet) role.Sent {
-	p, passes := e.owner.pass(p, false)
+	p, passes := e.owner.pass(p, false, e.Env.Now())
 	if !passes {
 		return role.Sent{At: e.Now(), OK: true}
 	}

@@ -128,7 +128,8 @@ func (b *befallen) Timer(id role.Timer, now int64) {
 
 func (b *befallen) Frame(f role.Frame) {
 	b.advance()
-	if packet, passes := b.pass(role.Packet{Type: f.Type, Payload: f.Payload}, true); passes {
+	// The fault strikes as of the frame's stamp, or an alarm that bears that stamp would come before it.
+	if packet, passes := b.pass(role.Packet{Type: f.Type, Payload: f.Payload}, true, f.Seen); passes {
 		f.Payload = packet.Payload
 		b.hand(f)
 	}

@@ -13,8 +13,7 @@ const maxPayload = 9000
 var errTooManyDelayed = fmt.Errorf("a fault holds back more than %d frames at once", MaxDelayed)
 
 // pass applies the faults to a frame, and reports whether it goes on now. A silent node still hears.
-func (b *befallen) pass(p role.Packet, receiving bool) (role.Packet, bool) {
-	now := b.Env.Now()
+func (b *befallen) pass(p role.Packet, receiving bool, now int64) (role.Packet, bool) {
 	if !receiving && now < b.silentUntil {
 		return p, false
 	}
