@@ -70,7 +70,7 @@ func TestTsharkDecodesOurPTPFrames(t *testing.T) {
 	testrig.Tools(t, "tshark")
 	t.Parallel()
 	capture := filepath.Join(t.TempDir(), "ptp.pcapng")
-	suite := "steps: [{kind: clock-sync, device: hub, slaves: 2, pcp: [none, 6], sync_interval: 1s, warmup: 0, duration: 40s}]"
+	suite := fmt.Sprintf("steps: [{name: plain, %s}, {name: tagged, pcp: 6, %[1]s}]", "kind: clock-sync, device: hub, slaves: 2, sync_interval: 1s, warmup: 0, duration: 40s")
 	testrig.Command(t, "run", testrig.File(t, "s.yaml", suite), "--rig", "sim", "--pcap", capture).Expect(0)
 	out := testrig.Output(t, exec.Command("tshark", "-n", "-r", capture, "-T", "fields", "-E", "separator=,", "-e", "eth.dst", "-e", "_ws.col.Protocol", "-e", "_ws.col.Info",
 		"-e", "ptp.v2.flags.twostep", "-e", "_ws.expert.message", "-e", "_ws.malformed"))

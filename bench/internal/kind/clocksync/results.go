@@ -74,7 +74,7 @@ func (c *collector) store(slave int, r reading, t truth) {
 		c.open(slave)
 	}
 	if r.synced {
-		if s.syncs++; s.syncs > 1 && r.master != s.last.master {
+		if s.syncs++; s.syncs > 1 && r.master != s.last.master && r.since >= int64(c.warmup()) {
 			s.changes++
 		}
 		s.last = r
@@ -118,7 +118,8 @@ func (c *collector) follow(s *station, r reading, t truth) {
 	if t.known {
 		offset, row = t.offset, append(row, float64(t.offset)/1e3)
 	}
-	if s.syncs > 1 { // the first offset, of which a step may leave nothing, would flatten the chart
+	// The offsets that the first steps take out would flatten the chart.
+	if s.syncs > 1 && (r.since >= int64(c.warmup()) || max(abs(offset), abs(s.last.estimate)) <= int64(c.Servo.StepAbove)) {
 		s.trace.Add(r.since, row...)
 	}
 	switch {

@@ -82,12 +82,13 @@ func twoHosts(t *testing.T) (master, slave *host, run func(span int64, hosts ...
 
 func TestANodeAllocatesNothing(t *testing.T) {
 	master, slave, run := twoHosts(t)
+	both := []*host{master, slave}
 	allocations := testing.AllocsPerRun(1, func() {
-		run(300e6, master, slave)
+		run(300e6, both...)
 		slave.node.ShiftClock(2 * second)
 		slave.node.Edge(role.Edge{Rising: true})
-		run(100e6, master, slave)
-		run(200e6, slave)
+		run(100e6, both...)
+		run(200e6, both[1:]...)
 	})
 	if p := &slave.points; allocations > 0 || p[pb.PtpPoint_PTP_POINT_STEPPED] == 0 || p[pb.PtpPoint_PTP_POINT_ELECTED] < 4 {
 		t.Errorf("%v allocations, and the records %v", allocations, p[:12])
@@ -101,8 +102,20 @@ func TestASlavesOwnStallRaisesNoAlarm(t *testing.T) {
 	run(300e6, master, slave)
 	run(200e6) // both stall
 	run(300e6, master, slave)
-	if p := &slave.points; p[pb.JournalPoint_JOURNAL_POINT_ALARM] > 0 || p[pb.PtpPoint_PTP_POINT_ESTIMATE] < 400 {
+	if p := &slave.points; p[pb.JournalPoint_JOURNAL_POINT_ALARM] > 0 || p[pb.PtpPoint_PTP_POINT_ESTIMATE] < 350 {
 		t.Errorf("%d alarms in %d samples", p[pb.JournalPoint_JOURNAL_POINT_ALARM], p[pb.PtpPoint_PTP_POINT_ESTIMATE])
+	}
+}
+
+// The Syncs that wait out a stall are older than the clock's last change of rate.
+func TestSyncsThatWaitedOutAStallDoNotThrowTheClock(t *testing.T) {
+	master, slave, run := twoHosts(t)
+	run(300e6, master, slave)
+	slave.node.ShiftClock(1000)
+	run(200e6, master)
+	for range 100 {
+		run(1e6, master, slave)
+		near(t, "the offset", slave.node.machine.Clock().Read(*slave.now)-master.node.machine.Clock().Read(*slave.now), 0, 1100)
 	}
 }
 

@@ -99,7 +99,7 @@ func TestTheSlaveLocksToPtp4l(t *testing.T) {
 }
 
 func TestPtp4lFollowsOurMaster(t *testing.T) {
-	link, log := beside(t, "--slaveOnly=1", "--freq_est_interval=-3", "--summary_interval=-7", "--logMinDelayReqInterval=-5", "--announceReceiptTimeout=20")
+	link, log := beside(t, "--slaveOnly=1", "--freq_est_interval=0", "--summary_interval=-7", "--logMinDelayReqInterval=-5", "--announceReceiptTimeout=20")
 	m, err := New(Config{Identity: 0x020000fffe000001, SyncInterval: second / 128, AnnounceInterval: second / 8, Offset: time.Now().UnixNano() - clock.Now() - 5*second}, &peer{})
 	must(t, err)
 	// It sees that our clock is 5 s behind its own.

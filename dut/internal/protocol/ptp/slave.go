@@ -29,9 +29,9 @@ type slave struct {
 
 // arrival is a Sync and its Follow_Up, which can come in either order.
 type arrival struct {
-	sequence                    uint16
-	begun, hasSync, hasT1, done bool
-	at, t2, t1, correction      int64
+	sequence                           uint16
+	begun, hasSync, hasT1, stale, done bool
+	at, t2, t1, correction             int64
 }
 
 // exchange is a Delay_Req and its answer, which can come before the transmit stamp.
@@ -115,7 +115,7 @@ func (m *Machine) halfOfSync(msg *message, at, now int64) {
 	case at == Unstamped:
 		a.done = true
 	default:
-		a.at, a.t2, a.correction, a.hasSync = at, m.clock.Read(at), msg.correction, true
+		a.at, a.t2, a.correction, a.hasSync, a.stale = at, m.clock.Read(at), msg.correction, true, at < m.clock.anchor
 		if m.slave.period = intervalOf(msg.logInterval, m.config.SyncInterval); msg.flags&twoStep == 0 {
 			a.t1, a.hasT1 = msg.time, true
 		}
@@ -128,12 +128,13 @@ func (m *Machine) halfOfSync(msg *message, at, now int64) {
 
 func (m *Machine) synced(now int64) {
 	s, a := &m.slave, &m.slave.sync
-	s.there, s.hasThere, s.syncedAt, s.missing, s.coastDue = a.t2-a.t1-a.correction, true, now, false, now+coastAfter*s.period
+	s.there, s.syncedAt, s.missing, s.coastDue = a.t2-a.t1-a.correction, now, false, now+coastAfter*s.period
 	s.announces, s.exchange.syncs = 0, s.exchange.syncs+1
 	if s.requestDue == never {
 		s.requestDue = now + 1 + m.random.Int64N(s.period/2)
 	}
-	if s.delay.stiffness == 0 {
+	// A Sync that has waited out a stall is older than the clock's last change of rate, so its t2 cannot be read.
+	if s.hasThere = !a.stale; a.stale || s.delay.stiffness == 0 {
 		return
 	}
 	sample := Sample{At: a.at, Reading: a.t2, Delay: int64(math.Round(s.delay.value))}
@@ -153,7 +154,7 @@ func (m *Machine) synced(now int64) {
 func (m *Machine) requestLeft(at int64) {
 	// Without a fresh Sync, the drift since the last would be taken for delay.
 	s := &m.slave
-	if s.exchange.open = s.exchange.open && s.hasThere; s.exchange.open {
+	if s.exchange.open = s.exchange.open && s.hasThere && at >= m.clock.anchor-s.period; s.exchange.open {
 		s.exchange.t3, s.exchange.there, s.exchange.hasT3 = m.clock.Read(at), s.there, true
 		m.measureDelay()
 	}
