@@ -52,3 +52,11 @@ func TestTDMACarriesFramesLiveAndTakesSomeOfACore(t *testing.T) {
 		t.Errorf("%+v", cpu)
 	}
 }
+
+func TestTDMAOnARackReadsTheCollisionCounters(t *testing.T) {
+	suite := testrig.File(t, "s.yaml", "steps: [{name: s, kind: tdma, slot: 5ms, duration: 500ms, wait: sleep}]")
+	s := testrig.TwoHosts(t).Client("run", suite, "--json").Expect(0).Summary()
+	if f := s.Figure("interface_collisions"); f.Value != 0 || !strings.Contains(f.Note, "the nodes' counters") || s.One("slot_wait").Count == 0 {
+		t.Errorf("%+v in %+v", f, s.Series)
+	}
+}

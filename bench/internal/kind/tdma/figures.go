@@ -97,10 +97,6 @@ func waiting(wait pb.Wait) string {
 }
 
 func (r *results) storeCollisions(outcomes []*pb.Outcome) {
-	if r.route.Path.Virtual {
-		r.store(figureCollisions, pb.Unit_UNIT_UNSPECIFIED, nil, "a virtual device has no collisions to count")
-		return
-	}
 	var total float64
 	for i, place := range r.places {
 		if outcomes[place].Collisions == nil {
@@ -112,7 +108,11 @@ func (r *results) storeCollisions(outcomes []*pb.Outcome) {
 			r.session.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "the interface of node %s counted collisions; they are in %s, and not among the alarms", r.members[i].node, figureCollisions)
 		}
 	}
-	r.store(figureCollisions, pb.Unit_UNIT_UNSPECIFIED, &total, "the sum of the nodes' counters, which not every driver keeps")
+	note := "the sum of the nodes' counters, which not every driver keeps"
+	if r.route.Path.Virtual {
+		note = "the sum of the nodes' counters; a virtual device never has any"
+	}
+	r.store(figureCollisions, pb.Unit_UNIT_UNSPECIFIED, &total, note)
 }
 
 func (r *results) store(name string, unit pb.Unit, value *float64, note string) {

@@ -143,9 +143,10 @@ func (s *schedule) syncEvery() int64 {
 	return or(s.keys.SyncEvery, min(max(int64(usualSpan/s.cycle()), 1), usualCycles))
 }
 
-// syncSlot is as long as the others where all depends on when the host wakes the master.
+// syncSlot is as long as the others where that is for the hosts' sake: on a virtual
+// device, and where a live step gives a slot without its terms.
 func (s *schedule) syncSlot() units.Duration {
-	if s.route.Path.Virtual {
+	if s.route.Path.Virtual || !s.layout.Simulated && s.keys.Slot != nil && s.keys.Transfer == nil {
 		return or(s.keys.SyncSlot, s.slot)
 	}
 	return or(s.keys.SyncSlot, min(s.slot, s.leastSlot(frame.MinSize)))

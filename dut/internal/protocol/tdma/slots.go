@@ -75,9 +75,9 @@ func (s *Station) transmit(slot journal.Slot, now int64) {
 		return
 	}
 	first := s.sendOldest()
-	for clear, ok := now, first.OK; ok && s.buffer.len > 0; ok = s.sendOldest().OK {
+	for begins, ok := now, first.OK; ok && s.buffer.len > 0; ok = s.sendOldest().OK {
 		// A frame begins when the one before it has left the wire.
-		if clear = max(clear+s.config.GetFrameNs(), s.Env.Now()); clear > slot.Begins+s.config.GetGraceNs() {
+		if begins = max(begins+s.config.GetFrameNs(), s.Env.Now()); begins > slot.Begins+s.config.GetGraceNs() {
 			break
 		}
 	}
@@ -95,7 +95,8 @@ func (s *Station) used(slot journal.Slot, use pb.SlotUse, sent role.Sent) {
 
 // flush sends what waits, for as long as the host has room.
 func (s *Station) flush() {
-	for s.buffer.len > 0 && s.sendOldest().OK {
+	for room := true; room && s.buffer.len > 0; {
+		room = s.sendOldest().OK
 	}
 }
 

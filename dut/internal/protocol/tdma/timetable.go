@@ -63,9 +63,11 @@ func (t *timetable) at(virtual int64) int64 {
 
 // after returns the first slot after n of a station that has one.
 func (t *timetable) after(n int64, station uint32) int64 {
-	for n++; t.owner(n) != station; n++ {
+	for {
+		if n++; t.owner(n) == station {
+			return n
+		}
 	}
-	return n
 }
 
 // owns reports whether a station has a slot of a cycle at any instant from from to to.
