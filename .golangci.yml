@@ -6,6 +6,7 @@ linters:
     - copyloopvar
     - depguard
     - errorlint
+    - forbidigo
     - gocognit
     - gocritic
     - misspell
@@ -15,6 +16,9 @@ linters:
     - unparam
     - usetesting
   settings:
+    forbidigo:
+      forbid:
+        - {pattern: '^rapid\.Check$', msg: 'its seed is random: use property.Check'}
     gocognit:
       min-complexity: 35
     gocritic:

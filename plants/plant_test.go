@@ -9,6 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/hilbench/hilbench/internal/property"
 	"github.com/hilbench/hilbench/internal/reference"
 	"github.com/hilbench/hilbench/plants"
 )
@@ -110,7 +111,7 @@ func TestExactTakesAStiffPlant(t *testing.T) {
 }
 
 func TestExactDoesNotDependOnWhereItStops(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		whole, pieces := start(t, plants.DefaultTwoMass(), plants.Exact, ms), start(t, plants.DefaultTwoMass(), plants.Exact, ms)
 		for _, span := range rapid.SliceOfN(rapid.Int64Range(0, 1e9), 1, 8).Draw(t, "spans") {
 			pieces.AdvanceTo(pieces.Now() + time.Duration(span))

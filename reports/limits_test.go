@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/hilbench/hilbench/internal/limit"
+	"github.com/hilbench/hilbench/internal/property"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 	"github.com/hilbench/hilbench/reports"
 	"github.com/hilbench/hilbench/reports/runfolder"
@@ -113,7 +114,7 @@ func TestLimits(t *testing.T) {
 
 // Whatever the bench failed to see, a verdict other than inconclusive is the one that the truth would get.
 func TestAVerdictNeverContradictsTheTruth(t *testing.T) {
-	rapid.Check(t, func(r *rapid.T) {
+	property.Check(t, func(r *rapid.T) {
 		truth := rapid.SliceOfN(rapid.Int64Range(0, 60), 1, 150).Draw(r, "truth")
 		samples := make([]sample, len(truth))
 		for i, v := range truth {

@@ -5,10 +5,12 @@ import (
 	"time"
 
 	"pgregory.net/rapid"
+
+	"github.com/hilbench/hilbench/internal/property"
 )
 
 func TestRests(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		r := NewRests(100, rapid.Int64Range(1, 99).Draw(t, "rest"))
 		resting := func(at int64) bool { return at%100 >= 100-r.Rest }
 		at := rapid.Int64Range(0, 1000).Draw(t, "at")

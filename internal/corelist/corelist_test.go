@@ -5,6 +5,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/hilbench/hilbench/internal/property"
 )
 
 func TestAListIsPrintedAsTheKernelDoes(t *testing.T) {
@@ -13,7 +15,7 @@ func TestAListIsPrintedAsTheKernelDoes(t *testing.T) {
 			t.Errorf("%q gave %v, %v", given, cores, err)
 		}
 	}
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		cores := rapid.SliceOfNDistinct(rapid.Uint32Range(0, 40), 1, 20, rapid.ID).Draw(t, "cores")
 		if back, err := Parse[uint32](Format(cores)); err != nil || !slices.Equal(back, slices.Sorted(slices.Values(cores))) {
 			t.Fatal(back, err)

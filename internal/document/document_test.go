@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/hilbench/hilbench/internal/document"
+	"github.com/hilbench/hilbench/internal/property"
 	"github.com/hilbench/hilbench/internal/units"
 )
 
@@ -103,7 +104,7 @@ func TestRefusals(t *testing.T) {
 }
 
 func TestJSONKeepsEveryInteger(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		want := rapid.SliceOfN(rapid.SliceOfN(rapid.Int64(), 1, 5), 1, 5).Draw(t, "rows")
 		source, _ := json.Marshal(want)
 		var got [][]int64

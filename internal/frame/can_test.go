@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/hilbench/hilbench/internal/property"
 )
 
 // spelled builds a frame as text, with the CRC by long division.
@@ -31,7 +33,7 @@ func spelled(id uint16, data []byte) string {
 }
 
 func TestCANBits(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		id, data := rapid.Uint16Max(0x7ff).Draw(t, "id"), rapid.SliceOfN(rapid.Byte(), 0, CANData).Draw(t, "data")
 		got, want := CANBits(id, data), len(spelled(id, data))
 		if all := got + CANIntermission; got != want || all < CANLeastBits(len(data)) || all > 55+10*len(data) {

@@ -12,6 +12,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/hilbench/hilbench/internal/property"
 	"github.com/hilbench/hilbench/internal/textfile"
 )
 
@@ -42,7 +43,7 @@ func TestSavedFormsReadAlike(t *testing.T) {
 }
 
 func TestCharactersSurviveBufferEdges(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		want := strings.Repeat(rapid.StringOfN(rapid.SampledFrom([]rune("aµ€😀\n")), 1, 9, -1).Draw(t, "text"), 3000)
 		if got := textfile.Decode([]byte(strings.ReplaceAll(want, "\n", "\r\n"))); string(got) != want {
 			t.Fatal("the text changed")

@@ -7,6 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/hilbench/hilbench/internal/property"
 	"github.com/hilbench/hilbench/internal/units"
 )
 
@@ -71,7 +72,7 @@ func TestFormatNs(t *testing.T) {
 }
 
 func TestDurationReadsBack(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		d := units.Duration(rapid.Int64().Draw(t, "ns"))
 		if got, err := units.ParseDuration(d.String()); err != nil || got != d {
 			t.Fatalf("%s: got %d, %v; want %d", d, got, err, d)

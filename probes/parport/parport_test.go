@@ -9,6 +9,8 @@ import (
 
 	"periph.io/x/conn/v3/gpio"
 	"pgregory.net/rapid"
+
+	"github.com/hilbench/hilbench/internal/property"
 )
 
 func Example() {
@@ -47,7 +49,7 @@ func (c *chip) connector() [18]bool {
 }
 
 func TestPinsFollowTheConnector(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		c := &chip{rapid.Byte().Draw(t, "data"), rapid.Byte().Draw(t, "status"), rapid.Byte().Draw(t, "control")}
 		port, _ := newPort("parport0", c)
 		want := c.connector()

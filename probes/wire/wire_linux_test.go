@@ -13,6 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/hilbench/hilbench/internal/clock"
+	"github.com/hilbench/hilbench/internal/property"
 	"github.com/hilbench/hilbench/probes"
 )
 
@@ -81,7 +82,7 @@ func TestEdgesCarryTheTimeOfTheWrite(t *testing.T) {
 }
 
 func TestEveryEdgeIsReadOrCounted(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		var l line
 		var written, read int64
 		var next uint64

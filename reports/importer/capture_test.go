@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/hilbench/hilbench/internal/property"
 )
 
 const epoch = 1_797_835_156_000_000_000
@@ -98,7 +100,7 @@ func TestCaptures(t *testing.T) {
 }
 
 func TestFramesMatchInAnyOrder(t *testing.T) {
-	rapid.Check(t, func(r *rapid.T) {
+	property.Check(t, func(r *rapid.T) {
 		sent, arrived, want := []seen{{0, udp(1, 0)}}, []seen{{0, udp(1, 0)}}, "0"
 		for i, delay := range rapid.SliceOfN(rapid.Int64Range(-500, 500), 1, 40).Draw(r, "delays") {
 			s := seen{1000 + 10*int64(i), udp(2, byte(i))}

@@ -10,6 +10,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/hilbench/hilbench/internal/property"
 )
 
 // vcd has the channels a and b, in nanoseconds.
@@ -50,7 +52,7 @@ func TestMeasures(t *testing.T) {
 }
 
 func TestDelaysSurviveAnyLosses(t *testing.T) {
-	rapid.Check(t, func(r *rapid.T) {
+	property.Check(t, func(r *rapid.T) {
 		changes, want := "#0 0a 0b\n", []string{}
 		for i, delay := range rapid.SliceOfN(rapid.IntRange(-30, 60), 1, 30).Draw(r, "delays") {
 			start := 100 * (i + 1)

@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/hilbench/hilbench/internal/property"
 )
 
 func TestTablesAsPeopleSaveThem(t *testing.T) {
@@ -73,7 +75,7 @@ func TestTables(t *testing.T) {
 }
 
 func TestTablesKeepEveryNanosecond(t *testing.T) {
-	rapid.Check(t, func(r *rapid.T) {
+	property.Check(t, func(r *rapid.T) {
 		values := rapid.SliceOfN(rapid.Int64Range(0, 4e18), 1, 20).Draw(r, "values")
 		style := rapid.SampledFrom([]string{",.", ";,", "\t.", "\t,"}).Draw(r, "style")
 		file := "seq" + style[:1] + "latency [s]\n"

@@ -11,6 +11,8 @@ import (
 
 	hdr "github.com/HdrHistogram/hdrhistogram-go"
 	"pgregory.net/rapid"
+
+	"github.com/hilbench/hilbench/internal/property"
 )
 
 const (
@@ -69,7 +71,7 @@ func TestToolLogs(t *testing.T) {
 }
 
 func TestHdrLogsAgreeWithTheLibrary(t *testing.T) {
-	rapid.Check(t, func(r *rapid.T) {
+	property.Check(t, func(r *rapid.T) {
 		h := hdr.New(rapid.Int64Range(1, 5000).Draw(r, "lowest"), 1e12, rapid.IntRange(1, 3).Draw(r, "digits"))
 		for _, value := range rapid.SliceOfN(rapid.Int64Range(0, 1e12), 1, 20).Draw(r, "values") {
 			_ = h.RecordValues(value, 1+value%1000)

@@ -14,6 +14,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/hilbench/hilbench/internal/property"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 	"github.com/hilbench/hilbench/reports/runfolder"
 )
@@ -55,7 +56,7 @@ func readRows(t rapid.TB, dir string) (rows []row, damage runfolder.Damage) {
 
 func TestRowsReadBackAsWritten(t *testing.T) {
 	dir := t.TempDir()
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		defer func() { _ = os.RemoveAll(dir) }()
 		w := create(t, dir)
 		table := w.NewTable(&pb.Series{})

@@ -5,12 +5,13 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/hilbench/hilbench/internal/property"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
 // The other clock's rate is changed once and it is stepped once, as a servo might, and it is read with an error.
 func TestAConvertedStampIsWithinTheTimelinesError(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		const every, end = 100_000_000, 1_000_000_000
 		ppm, change := rapid.Int64Range(-200, 200).Draw(t, "ppm"), rapid.Int64Range(-100, 100).Draw(t, "change")
 		at, step := rapid.Int64Range(0, end).Draw(t, "at"), rapid.SampledFrom([]int64{0, 0, 20_000, 37e9}).Draw(t, "step")

@@ -7,6 +7,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/hilbench/hilbench/bench/internal/rig"
+	"github.com/hilbench/hilbench/internal/property"
 	"github.com/hilbench/hilbench/internal/stamp"
 )
 
@@ -44,7 +45,7 @@ func block(point stamp.Point, seqs ...uint64) (b stamp.Block) {
 
 // However two nodes' chunks interleave, each frame gives one row, in order, with its own stamps.
 func TestEachFrameGivesOneRow(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		delays := rapid.SliceOfN(rapid.Int64Range(-100, horizon-1), 1, 3000).Draw(t, "delays") // below 0 is lost
 		var streams [2][]stamp.Record
 		var want []outcome

@@ -10,6 +10,7 @@ import (
 
 	"github.com/hilbench/hilbench/bench/internal/rig"
 	"github.com/hilbench/hilbench/bench/internal/suite"
+	"github.com/hilbench/hilbench/internal/property"
 )
 
 // patched is a sweep on a rig whose baseline is c, and whose paths in capitals must be patched.
@@ -51,7 +52,7 @@ func TestPatchedPathsRunInBlocksWithinTheBaseline(t *testing.T) {
 }
 
 func TestBlocksKeepEverySampleAndTellTheirSides(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		step := suite.Step{Repeat: rapid.IntRange(1, 3).Draw(t, "repeat"), Rounds: rapid.IntRange(0, 7).Draw(t, "rounds")}
 		p := patched(step, "cHpS"[:rapid.IntRange(2, 4).Draw(t, "devices")], "12", true)
 		count := rapid.Int64Range(1, 100).Draw(t, "count")

@@ -8,6 +8,7 @@ import (
 
 	"github.com/hilbench/hilbench/bench/internal/kind"
 	"github.com/hilbench/hilbench/bench/internal/suite"
+	"github.com/hilbench/hilbench/internal/property"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
@@ -33,7 +34,7 @@ func TestEachDeviceGoesFirstOnce(t *testing.T) {
 }
 
 func TestTheRoundsOfACaseAddUp(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		step := suite.Step{Repeat: rapid.IntRange(1, 4).Draw(t, "repeat"), Rounds: rapid.IntRange(0, 9).Draw(t, "rounds")}
 		p := sweep(step, "abcd"[:rapid.IntRange(1, 4).Draw(t, "devices")], "123", rapid.Bool().Draw(t, "divisible"))
 		count := rapid.Int64Range(1, 100).Draw(t, "count")

@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/hilbench/hilbench/internal/property"
 )
 
 // path is a fluid model of a sender, a queue that drains at a rate, and a receiver.
@@ -78,7 +80,7 @@ func TestAllowedLoss(t *testing.T) {
 }
 
 func TestSearchesBracketTheTruth(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		p := path{sender: 1e6, port: none, receiver: none, device: rapid.Float64Range(100, 9e5).Draw(t, "device"), buffer: float64(rapid.IntRange(1, 5000).Draw(t, "buffer"))}
 		s := Search{Try: p.try, Floor: 10, Resolution: rapid.Float64Range(0.001, 0.2).Draw(t, "resolution")}
 		top, _ := s.Top()

@@ -11,6 +11,7 @@ import (
 
 	"github.com/hilbench/hilbench/bench/internal/suite"
 	"github.com/hilbench/hilbench/internal/limit"
+	"github.com/hilbench/hilbench/internal/property"
 	"github.com/hilbench/hilbench/internal/units"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
@@ -226,7 +227,7 @@ func TestLocate(t *testing.T) {
 }
 
 func TestSweepIsEveryCombinationOnce(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		sizes, counts := rapid.IntRange(1, 9).Draw(t, "sizes"), rapid.IntRange(1, 9).Draw(t, "counts")
 		source := fmt.Sprintf("steps: [{kind: round-trip, count: %s, size: %s}]", numbers(counts), numbers(sizes))
 		s, err := suite.Load("s.yaml", []byte(source), options())

@@ -9,6 +9,7 @@ import (
 
 	"github.com/hilbench/hilbench/dut/internal/role"
 	"github.com/hilbench/hilbench/internal/clock"
+	"github.com/hilbench/hilbench/internal/property"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
@@ -23,7 +24,7 @@ func (e env) Resume(t int64) int64 { return e.rests.Resume(t) }
 func (e env) Rand() *rand.Rand     { return e.random }
 
 func TestEveryReleaseIsOnTheGridOrCounted(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		s := &pb.Schedule{IntervalNs: rapid.Int64Range(1, 50).Draw(t, "interval"), Count: rapid.Uint64Range(1, 50).Draw(t, "count"),
 			WarmupCount: rapid.Uint64Range(0, 5).Draw(t, "warm-up")}
 		p := Start(s, env{})
@@ -45,7 +46,7 @@ func TestEveryReleaseIsOnTheGridOrCounted(t *testing.T) {
 }
 
 func TestNothingIsReleasedInARest(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		p := Start(&pb.Schedule{IntervalNs: rapid.Int64Range(0, 300).Draw(t, "interval"), Count: 100}, env{rests: clock.NewRests(100, 10)})
 		for !p.Done() {
 			if r := p.Take(); r.Due%100 >= 90 {

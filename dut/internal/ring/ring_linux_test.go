@@ -5,11 +5,12 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/hilbench/hilbench/internal/property"
 	"github.com/hilbench/hilbench/internal/stamp"
 )
 
 func TestEachRecordIsReadInOrderOrCounted(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		file, err := Create(1)
 		if err != nil {
 			t.Fatal(err)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/hilbench/hilbench/dut/internal/role"
 	"github.com/hilbench/hilbench/dut/internal/simnet"
+	"github.com/hilbench/hilbench/internal/property"
 )
 
 const ours, other = 0x1100, 0x2200
@@ -73,7 +74,7 @@ func TestHearsAllIsToldOfForeignFramesThatReachItsPort(t *testing.T) {
 }
 
 func TestEachReceiverGetsOrMissesEachFrameOnce(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		medium := rapid.SampledFrom([]string{"hub", "aloha", "csma-amp", "fdma", "tdma", "round-robin", "switch", "cut-through"}).Draw(t, "medium")
 		nodes, sent, got := rapid.IntRange(2, 5).Draw(t, "nodes"), 0, map[[3]int]int{}
 		var roles []role.Role

@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/hilbench/hilbench/internal/property"
 )
 
 // At 8 Mb/s with plain framing, a byte takes 1 µs. All times here are in µs.
@@ -118,7 +120,7 @@ func drawCase(t *rapid.T) (medium string, c Config, ts trips) {
 }
 
 func TestEachFrameEndsOnceAndOneSeedGivesOneResult(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		medium, c, ts := drawCase(t)
 		again := slices.Clone(ts)
 		ts.run(t, medium, c)
@@ -134,7 +136,7 @@ func TestEachFrameEndsOnceAndOneSeedGivesOneResult(t *testing.T) {
 }
 
 func TestNothingOutrunsTheBitRate(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		medium, c, ts := drawCase(t)
 		var holds []Hold
 		c.Held = func(h Hold) { holds = append(holds, h) }

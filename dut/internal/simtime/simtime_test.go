@@ -6,10 +6,12 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/hilbench/hilbench/internal/property"
 )
 
 func TestAgendaFiresByTimeThenByArming(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		type armed struct {
 			id int
 			at int64
@@ -72,7 +74,7 @@ func TestClockRead(t *testing.T) {
 }
 
 func TestWhenIsTheFirstInstantOfAReading(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		c := Clock{
 			Offset:     rapid.Int64Range(-1e17, 1e17).Draw(t, "offset"),
 			DriftPPB:   rapid.Int64Range(-1e8, 1e8).Draw(t, "drift"),

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/hilbench/hilbench/internal/property"
 )
 
 func ofValues(values ...float64) (e Estimate) {
@@ -225,7 +227,7 @@ func TestTheRunsNeededAreEnough(t *testing.T) {
 }
 
 func TestIntervalsAreConsistent(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		draw := func() Estimate {
 			e := ofValues(rapid.SliceOfN(rapid.Map(rapid.IntRange(-50, 1_000_000), func(v int) float64 { return float64(v) }), 2, 8).Draw(t, "units")...)
 			e.OneRun = rapid.Bool().Draw(t, "one run")

@@ -7,6 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/hilbench/hilbench/internal/property"
 	"github.com/hilbench/hilbench/reports/internal/stats"
 )
 
@@ -34,7 +35,7 @@ func samples(t *rapid.T) []int64 {
 }
 
 func TestSelectorAgreesWithSorting(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		values := samples(t)
 		ranks := rapid.SliceOfN(rapid.Int64Range(1, int64(len(values))), 1, 8).Draw(t, "ranks")
 		budget := rapid.SampledFrom([]int64{0, 1 << 20}).Draw(t, "budget")
@@ -78,7 +79,7 @@ func TestMomentsKeepTheirPrecisionFarFromZero(t *testing.T) {
 }
 
 func TestEverySampleFallsInItsBin(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		values := samples(t)
 		axis := stats.NewAxis(slices.Min(values), slices.Max(values))
 		for _, v := range values {

@@ -11,6 +11,7 @@ import (
 	"github.com/hilbench/hilbench/bench/internal/kind/kindtest"
 	"github.com/hilbench/hilbench/bench/internal/rig/simulated"
 	"github.com/hilbench/hilbench/dut/sim"
+	"github.com/hilbench/hilbench/internal/property"
 	"github.com/hilbench/hilbench/internal/units"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
@@ -63,7 +64,7 @@ func TestAWireThatComesLooseGivesNoNumber(t *testing.T) {
 
 func TestFitIgnoresLateAndMissingPulses(t *testing.T) {
 	const period, pulses = 1_000_000, 15_000
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		ppm := rapid.Float64Range(-900, 900).Draw(t, "ppm")
 		start := rapid.Int64Range(-1e15, 1e15).Draw(t, "start")
 		gap := rapid.IntRange(2000, 12_000).Draw(t, "start of a gap of 2 s")

@@ -15,6 +15,7 @@ import (
 	"github.com/hilbench/hilbench/bench/internal/rig"
 	"github.com/hilbench/hilbench/bench/internal/rig/simulated"
 	"github.com/hilbench/hilbench/dut/sim"
+	"github.com/hilbench/hilbench/internal/property"
 	"github.com/hilbench/hilbench/internal/stamp"
 	"github.com/hilbench/hilbench/internal/units"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
@@ -89,7 +90,7 @@ func withDelay(m sim.Rig, fixed, random units.Duration) sim.Rig {
 const handshake = 10_000
 
 func TestNoEdgeIsPairedWithTheWrongFrame(t *testing.T) {
-	rapid.Check(t, func(r *rapid.T) {
+	property.Check(t, func(r *rapid.T) {
 		span := func(name string, low, high units.Duration) units.Duration {
 			return units.Duration(rapid.Int64Range(int64(low), int64(high)).Draw(r, name))
 		}

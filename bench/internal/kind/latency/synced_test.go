@@ -11,6 +11,7 @@ import (
 	"github.com/hilbench/hilbench/bench/internal/kind/kindtest"
 	"github.com/hilbench/hilbench/bench/internal/rig/simulated"
 	"github.com/hilbench/hilbench/dut/sim"
+	"github.com/hilbench/hilbench/internal/property"
 	"github.com/hilbench/hilbench/internal/units"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 	"github.com/hilbench/hilbench/reports/runfolder"
@@ -126,7 +127,7 @@ func TestAClockThatGoesBadMakesTheStepInconclusive(t *testing.T) {
 // A daemon here is right, gives no bound, or is 37 s wrong. One that is wrong by less than a round trip cannot be found out.
 func TestEveryResultIsWithinItsBoundOrRefused(t *testing.T) {
 	measured, refused := 0, 0
-	rapid.Check(t, func(r *rapid.T) {
+	property.Check(t, func(r *rapid.T) {
 		draw := func(node string, offsets ...units.Duration) *sim.Kept {
 			k := &sim.Kept{TAI: rapid.Bool().Draw(r, node+" tai"), Error: sim.Clock{
 				Offset: units.Duration(rapid.Int64Range(-30_000, 30_000).Draw(r, node+" offset")), Drift: units.PPM(rapid.IntRange(-150, 150).Draw(r, node+" drift"))}}

@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/hilbench/hilbench/internal/property"
 )
 
 func TestWhoStartsWhen(t *testing.T) {
@@ -43,7 +45,7 @@ func TestWhoStartsWhen(t *testing.T) {
 }
 
 func TestNoNodeIsSharedAndEveryRunStarts(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		var q Queue
 		wants, running, holder := map[uint64][]string{}, map[uint64]bool{}, map[string]uint64{}
 		start := func() {

@@ -16,6 +16,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/hilbench/hilbench/internal/property"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 	"github.com/hilbench/hilbench/reports/runfolder"
 )
@@ -103,7 +104,7 @@ func TestATrendJoinsOnlyWhatBelongsTogether(t *testing.T) {
 }
 
 func TestEverySampleIsInTheBarOfItsValue(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		values := rapid.SliceOfN(rapid.Int64Range(-1e12, 1e12), 1, 50).Draw(t, "values")
 		var h histogram
 		h.add(runfolder.Sample{Value: math.MaxInt64, Flags: runfolder.Lost})

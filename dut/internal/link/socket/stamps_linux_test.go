@@ -7,6 +7,8 @@ import (
 
 	"golang.org/x/sys/unix"
 	"pgregory.net/rapid"
+
+	"github.com/hilbench/hilbench/internal/property"
 )
 
 // The kernel here loses, repeats and reorders stamps, and a failed send may or may not use up an id.
@@ -15,7 +17,7 @@ func TestAStampIsNeverGivenToAnotherFrame(t *testing.T) {
 		id  uint32
 		tag uint64
 	}
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		var s sends
 		var queue []pending
 		var kernelID uint32

@@ -9,6 +9,7 @@ import (
 
 	"github.com/hilbench/hilbench/dut/internal/protocol/channel"
 	"github.com/hilbench/hilbench/dut/internal/role"
+	"github.com/hilbench/hilbench/internal/property"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
@@ -18,7 +19,7 @@ func protocols() []pb.ChannelProtocol {
 
 func TestEachObjectComesOnceAndWholeOrFails(t *testing.T) {
 	const count = 12
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		config := &pb.Channels{PacketBytes: rapid.Int32Range(8, 40).Draw(t, "packet")}
 		for range rapid.IntRange(1, 3).Draw(t, "channels") {
 			config.Channels = append(config.Channels, &pb.Channel{

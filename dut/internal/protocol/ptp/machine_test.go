@@ -8,6 +8,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/hilbench/hilbench/internal/pi"
+	"github.com/hilbench/hilbench/internal/property"
 )
 
 func near(t rapid.TB, what string, got, want, within int64) {
@@ -18,7 +19,7 @@ func near(t rapid.TB, what string, got, want, within int64) {
 }
 
 func TestWithConstantDriftAndSymmetricDelayTheOffsetConvergesToZero(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		interval := rapid.SampledFrom([]int64{second, second / 128, 3_000_000}).Draw(t, "interval")
 		master := Config{SyncInterval: interval, AnnounceInterval: 2 * interval, Offset: rapid.Int64Range(-1e15, 2e18).Draw(t, "epoch")}
 		slave := master
@@ -92,7 +93,7 @@ func TestOnlyAnOffsetAboveASecondIsStepped(t *testing.T) {
 }
 
 func TestTheBestClockIsElectedAndTheNextTakesOver(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		priorities := rapid.SliceOfN(rapid.Uint8Range(0, 3), 3, 8).Draw(t, "priorities")
 		var configs []Config
 		var ranks []int
@@ -194,7 +195,7 @@ func TestDelayRequestsComeEveryTwoToThirtyPeriods(t *testing.T) {
 }
 
 func TestWhenIsTheInverseOfRead(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		c := Clock{value: rapid.Int64Range(0, 2e18).Draw(t, "value"), drift: rapid.Float64Range(-0.01, 0.01).Draw(t, "drift")}
 		at := rapid.Int64Range(0, 1e12).Draw(t, "at")
 		before := c.Read(at)

@@ -10,6 +10,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/hilbench/hilbench/internal/property"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
@@ -21,7 +22,7 @@ func TestAFrameIsBigEndianAndPadded(t *testing.T) {
 }
 
 func TestAFrameReadsBackAndACutOneDoesNot(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		station := rapid.Uint16Range(0, maxStations-1)
 		p := packet{
 			to: everyone, from: station.Draw(t, "from"), sort: sort(rapid.IntRange(1, 5).Draw(t, "sort")),
@@ -58,7 +59,7 @@ func FuzzParse(f *testing.F) {
 
 // The timetable is held against slots that are laid end to end.
 func TestTheTimetableLaysSlotsEndToEnd(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		s := &pb.TdmaSchedule{
 			Order:  rapid.SliceOfN(rapid.Uint32Max(3), 1, 6).Draw(t, "order"),
 			SlotNs: rapid.Int64Range(1, 50).Draw(t, "slot"), SyncSlotNs: rapid.Int64Range(1, 50).Draw(t, "sync slot"),

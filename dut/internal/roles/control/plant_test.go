@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/hilbench/hilbench/dut/internal/role"
+	"github.com/hilbench/hilbench/internal/property"
 	"github.com/hilbench/hilbench/internal/stamp"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
@@ -134,7 +135,7 @@ func TestADivergingPlantEndsWithItsData(t *testing.T) {
 // Whatever comes when, each sample gets one outcome, in order, and the output
 // is the sum of the newest command over time.
 func TestAnyArrivalsGiveTheNewestCommand(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		const count = 90
 		s := &script{}
 		arrivals := make([]int64, count)
@@ -240,7 +241,7 @@ func TestEncoderKeepsToItsRate(t *testing.T) {
 }
 
 func TestDecoderTakesThePinsInAnyOrder(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		var queues [2][]role.Edge
 		var count int64
 		for at, up := range rapid.SliceOf(rapid.Bool()).Draw(t, "steps") {

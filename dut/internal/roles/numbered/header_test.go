@@ -6,6 +6,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/hilbench/hilbench/internal/property"
 	"github.com/hilbench/hilbench/internal/stamp"
 )
 
@@ -35,7 +36,7 @@ func FuzzHeader(f *testing.F) {
 }
 
 func TestArrivalsAgreeWithASet(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		// The numbers straddle a multiple of the window, and 2^32.
 		base := rapid.SampledFrom([]uint64{0, arrivalWindow - 50, 1<<32 - 50}).Draw(t, "base")
 		var a Arrivals
