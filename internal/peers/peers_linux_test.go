@@ -59,7 +59,7 @@ func BenchmarkPeers(b *testing.B) {
 		results.add("UDP round trip, p99", ns, udp.P99, "sockperf", sockperf.p99, atMost(1))
 		results.add("UDP round trip, p99.9", ns, udp.P999, "sockperf", sockperf.p999, atMost(1))
 		results.add("UDP round trip, p99.9", ns, udp.P999, "bare loop", bare.p999, target{})
-		results.add("raw Ethernet round trip, p50", ns, s.One("round_trip", "link=ethernet").P50, "sockperf UDP", sockperf.p50, target{})
+		results.add("raw Ethernet round trip, p50", ns, s.One("round_trip", "link=ethernet").P50, "sockperf UDP", sockperf.p50, atMost(0.5))
 		results.add("AF_XDP round trip, p50", ns, s.One("round_trip", "link=xdp").P50, "sockperf UDP", sockperf.p50, atMost(0.5))
 		results.add("UDP round trip at 1 kHz, p50", ns, s.One("round_trip", "interval=1ms").P50, "irtt", irtt.p50, target{})
 		results.add("release error at 1 kHz, p50", ns, release.P50, "cyclictest", cyclictest.p50, atMost(0.05))
