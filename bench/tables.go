@@ -6,6 +6,7 @@ import (
 	"github.com/hilbench/hilbench/bench/internal/kind"
 	"github.com/hilbench/hilbench/bench/internal/kind/clocksync"
 	"github.com/hilbench/hilbench/bench/internal/kind/control"
+	"github.com/hilbench/hilbench/bench/internal/kind/d3rip"
 	"github.com/hilbench/hilbench/bench/internal/kind/drift"
 	"github.com/hilbench/hilbench/bench/internal/kind/ftt"
 	"github.com/hilbench/hilbench/bench/internal/kind/fttstudy"
@@ -26,6 +27,7 @@ func kinds() []suite.Kind {
 		drift.Kinds(),
 		clocksync.Kinds(),
 		tdma.Kinds(),
+		d3rip.Kinds(),
 		load.Kinds(),
 		control.Kinds(),
 		transfer.Kinds(),

@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/hilbench/hilbench/dut/internal/protocol/carrier"
+	"github.com/hilbench/hilbench/dut/internal/protocol/d3rip"
 	"github.com/hilbench/hilbench/dut/internal/protocol/fault"
 	"github.com/hilbench/hilbench/dut/internal/protocol/ftt"
 	fttcan "github.com/hilbench/hilbench/dut/internal/protocol/ftt/can"
@@ -88,6 +89,8 @@ func New(r *pb.Role) (role.Role, error) {
 		return transfer.NewWriter(r.ObjectWriter)
 	case *pb.Role_ObjectReader:
 		return transfer.NewReader(r.ObjectReader)
+	case *pb.Role_RipStation:
+		return d3rip.New(r.RipStation)
 	case *pb.Role_Half:
 		return control.NewHalf(r.Half)
 	case *pb.Role_FttEthernet:

@@ -372,6 +372,7 @@ type Role struct {
 	//	*Role_FttEthernet
 	//	*Role_FttBaseline
 	//	*Role_FttCan
+	//	*Role_RipStation
 	Role          isRole_Role `protobuf_oneof:"role"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -630,6 +631,15 @@ func (x *Role) GetFttCan() *FttCan {
 	return nil
 }
 
+func (x *Role) GetRipStation() *RipStation {
+	if x != nil {
+		if x, ok := x.Role.(*Role_RipStation); ok {
+			return x.RipStation
+		}
+	}
+	return nil
+}
+
 type isRole_Role interface {
 	isRole_Role()
 }
@@ -730,6 +740,10 @@ type Role_FttCan struct {
 	FttCan *FttCan `protobuf:"bytes,72,opt,name=ftt_can,json=fttCan,proto3,oneof"`
 }
 
+type Role_RipStation struct {
+	RipStation *RipStation `protobuf:"bytes,60,opt,name=rip_station,json=ripStation,proto3,oneof"`
+}
+
 func (*Role_Ping) isRole_Role() {}
 
 func (*Role_Echo) isRole_Role() {}
@@ -777,6 +791,8 @@ func (*Role_FttEthernet) isRole_Role() {}
 func (*Role_FttBaseline) isRole_Role() {}
 
 func (*Role_FttCan) isRole_Role() {}
+
+func (*Role_RipStation) isRole_Role() {}
 
 // Link says how a role's frames travel.
 type Link struct {
@@ -1203,7 +1219,7 @@ var File_hilbench_v1_task_proto protoreflect.FileDescriptor
 
 const file_hilbench_v1_task_proto_rawDesc = "" +
 	"\n" +
-	"\x16hilbench/v1/task.proto\x12\vhilbench.v1\x1a\x19hilbench/v1/channel.proto\x1a\x18hilbench/v1/clocks.proto\x1a\x19hilbench/v1/control.proto\x1a\x15hilbench/v1/ftt.proto\x1a\x19hilbench/v1/ftt_can.proto\x1a\x16hilbench/v1/host.proto\x1a\x19hilbench/v1/latency.proto\x1a\x16hilbench/v1/load.proto\x1a\x18hilbench/v1/probes.proto\x1a\x1ahilbench/v1/protocol.proto\x1a\x15hilbench/v1/ptp.proto\x1a\x16hilbench/v1/tdma.proto\"\x93\x04\n" +
+	"\x16hilbench/v1/task.proto\x12\vhilbench.v1\x1a\x19hilbench/v1/channel.proto\x1a\x18hilbench/v1/clocks.proto\x1a\x19hilbench/v1/control.proto\x1a\x17hilbench/v1/d3rip.proto\x1a\x15hilbench/v1/ftt.proto\x1a\x19hilbench/v1/ftt_can.proto\x1a\x16hilbench/v1/host.proto\x1a\x19hilbench/v1/latency.proto\x1a\x16hilbench/v1/load.proto\x1a\x18hilbench/v1/probes.proto\x1a\x1ahilbench/v1/protocol.proto\x1a\x15hilbench/v1/ptp.proto\x1a\x16hilbench/v1/tdma.proto\"\x93\x04\n" +
 	"\x04Task\x12%\n" +
 	"\x04role\x18\x01 \x01(\v2\x11.hilbench.v1.RoleR\x04role\x12%\n" +
 	"\x04link\x18\x02 \x01(\v2\x11.hilbench.v1.LinkR\x04link\x12(\n" +
@@ -1226,7 +1242,7 @@ const file_hilbench_v1_task_proto_rawDesc = "" +
 	"\bstations\x18\x02 \x03(\rR\bstations\x12\x19\n" +
 	"\bdrain_ns\x18\x03 \x01(\x03R\adrainNs\x12\x1f\n" +
 	"\vrole_inputs\x18\x04 \x01(\rR\n" +
-	"roleInputs\"\x9f\n" +
+	"roleInputs\"\xdb\n" +
 	"\n" +
 	"\x04Role\x12'\n" +
 	"\x04ping\x18\x01 \x01(\v2\x11.hilbench.v1.PingH\x00R\x04ping\x12'\n" +
@@ -1255,7 +1271,9 @@ const file_hilbench_v1_task_proto_rawDesc = "" +
 	"\x04sink\x18\x15 \x01(\v2\x11.hilbench.v1.SinkH\x00R\x04sink\x12=\n" +
 	"\fftt_ethernet\x18F \x01(\v2\x18.hilbench.v1.FttEthernetH\x00R\vfttEthernet\x12=\n" +
 	"\fftt_baseline\x18G \x01(\v2\x18.hilbench.v1.FttBaselineH\x00R\vfttBaseline\x12.\n" +
-	"\aftt_can\x18H \x01(\v2\x13.hilbench.v1.FttCanH\x00R\x06fttCanB\x06\n" +
+	"\aftt_can\x18H \x01(\v2\x13.hilbench.v1.FttCanH\x00R\x06fttCan\x12:\n" +
+	"\vrip_station\x18< \x01(\v2\x17.hilbench.v1.RipStationH\x00R\n" +
+	"ripStationB\x06\n" +
 	"\x04role\"\xa8\x03\n" +
 	"\x04Link\x12)\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x15.hilbench.v1.LinkKindR\x04kind\x12\x1c\n" +
@@ -1363,7 +1381,8 @@ var file_hilbench_v1_task_proto_goTypes = []any{
 	(*FttEthernet)(nil),   // 34: hilbench.v1.FttEthernet
 	(*FttBaseline)(nil),   // 35: hilbench.v1.FttBaseline
 	(*FttCan)(nil),        // 36: hilbench.v1.FttCan
-	(Pull)(0),             // 37: hilbench.v1.Pull
+	(*RipStation)(nil),    // 37: hilbench.v1.RipStation
+	(Pull)(0),             // 38: hilbench.v1.Pull
 }
 var file_hilbench_v1_task_proto_depIdxs = []int32{
 	4,  // 0: hilbench.v1.Task.role:type_name -> hilbench.v1.Role
@@ -1401,15 +1420,16 @@ var file_hilbench_v1_task_proto_depIdxs = []int32{
 	34, // 32: hilbench.v1.Role.ftt_ethernet:type_name -> hilbench.v1.FttEthernet
 	35, // 33: hilbench.v1.Role.ftt_baseline:type_name -> hilbench.v1.FttBaseline
 	36, // 34: hilbench.v1.Role.ftt_can:type_name -> hilbench.v1.FttCan
-	0,  // 35: hilbench.v1.Link.kind:type_name -> hilbench.v1.LinkKind
-	1,  // 36: hilbench.v1.Link.stamps:type_name -> hilbench.v1.Stamps
-	6,  // 37: hilbench.v1.Address.second:type_name -> hilbench.v1.Address
-	37, // 38: hilbench.v1.Pin.pull:type_name -> hilbench.v1.Pull
-	39, // [39:39] is the sub-list for method output_type
-	39, // [39:39] is the sub-list for method input_type
-	39, // [39:39] is the sub-list for extension type_name
-	39, // [39:39] is the sub-list for extension extendee
-	0,  // [0:39] is the sub-list for field type_name
+	37, // 35: hilbench.v1.Role.rip_station:type_name -> hilbench.v1.RipStation
+	0,  // 36: hilbench.v1.Link.kind:type_name -> hilbench.v1.LinkKind
+	1,  // 37: hilbench.v1.Link.stamps:type_name -> hilbench.v1.Stamps
+	6,  // 38: hilbench.v1.Address.second:type_name -> hilbench.v1.Address
+	38, // 39: hilbench.v1.Pin.pull:type_name -> hilbench.v1.Pull
+	40, // [40:40] is the sub-list for method output_type
+	40, // [40:40] is the sub-list for method input_type
+	40, // [40:40] is the sub-list for extension type_name
+	40, // [40:40] is the sub-list for extension extendee
+	0,  // [0:40] is the sub-list for field type_name
 }
 
 func init() { file_hilbench_v1_task_proto_init() }
@@ -1420,6 +1440,7 @@ func file_hilbench_v1_task_proto_init() {
 	file_hilbench_v1_channel_proto_init()
 	file_hilbench_v1_clocks_proto_init()
 	file_hilbench_v1_control_proto_init()
+	file_hilbench_v1_d3rip_proto_init()
 	file_hilbench_v1_ftt_proto_init()
 	file_hilbench_v1_ftt_can_proto_init()
 	file_hilbench_v1_host_proto_init()
@@ -1454,6 +1475,7 @@ func file_hilbench_v1_task_proto_init() {
 		(*Role_FttEthernet)(nil),
 		(*Role_FttBaseline)(nil),
 		(*Role_FttCan)(nil),
+		(*Role_RipStation)(nil),
 	}
 	file_hilbench_v1_task_proto_msgTypes[3].OneofWrappers = []any{}
 	file_hilbench_v1_task_proto_msgTypes[6].OneofWrappers = []any{}

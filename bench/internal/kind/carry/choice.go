@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"strings"
 
+	"github.com/hilbench/hilbench/bench/internal/kind/d3rip"
 	"github.com/hilbench/hilbench/bench/internal/kind/ftt"
 	"github.com/hilbench/hilbench/bench/internal/kind/slotted"
 	"github.com/hilbench/hilbench/bench/internal/kind/tdma"
@@ -17,6 +18,9 @@ import (
 type Choice struct {
 	TDMA *tdma.Carrier `key:"tdma"`
 	FTT  *ftt.Carrier  `key:"ftt"`
+
+	D2RIP *d3rip.D2Carrier `key:"d2rip"`
+	D3RIP *d3rip.D3Carrier `key:"d3rip"`
 
 	byName bool
 }

@@ -1,0 +1,140 @@
+package d3rip
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/hilbench/hilbench/bench/internal/suite"
+	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
+)
+
+const (
+	figureMessages  = "messages"
+	figureDummies   = "dummies"
+	figureEvents    = "events_delivered"
+	figureDiffering = "schedules_differing"
+	figureQueue     = "longest_queue"
+	figureBound     = "slot_bound"
+	figureUnplaced  = "requests_unplaced"
+	figureActions   = "plant_actions"
+	figureRepeated  = "plant_actions_repeated"
+	figureRollbacks = "rollbacks"
+	figureResent    = "messages_resent"
+	figureFlaggedIn = "flagged_in"
+	figureResumedAt = "resumed_at"
+	figurePackets   = "other_delivered"
+	figureRefused   = "other_refused"
+	figureDamaged   = "other_damaged"
+)
+
+func ownFigures() []suite.Figure {
+	figures := []suite.Figure{{Name: figureBound, Unit: pb.Unit_UNIT_NANOSECONDS}}
+	for _, name := range []string{
+		figureMessages, figureDummies, figureEvents, figureDiffering, figureQueue, figureUnplaced, figureActions, figureRepeated,
+		figureRollbacks, figureResent, figureFlaggedIn, figureResumedAt, figurePackets, figureRefused, figureDamaged,
+	} {
+		figures = append(figures, suite.Figure{Name: name})
+	}
+	return figures
+}
+
+// rollbacks counts those that node 1 made, and keeps the message numbers of the first.
+type rollbacks struct{ count, flaggedIn, resumedAt int64 }
+
+func (r *rollbacks) add(e entry) {
+	switch {
+	case e.task != 0:
+	case pb.RipPoint(e.Point) == pb.RipPoint_RIP_POINT_FLAGGED_IN:
+		r.flaggedIn = cmp.Or(r.flaggedIn, e.Value)
+	default:
+		r.count, r.resumedAt = r.count+1, cmp.Or(r.resumedAt, e.Value)
+	}
+}
+
+func (l *ledger) store(f *pb.Figure, value int64) {
+	f.Step, f.Labels, f.Repeat = l.session.Step, l.session.Labels, uint32(l.part.Repeat)
+	f.Value = new(float64(value))
+	l.session.Folder.Figure(f)
+}
+
+func (l *ledger) count(name string, value int64, note string) {
+	l.store(&pb.Figure{Name: name, Note: note}, value)
+}
+
+// each returns a count of every node.
+func (l *ledger) each(point pb.RipPoint) (counts []int64) {
+	for _, own := range l.counts {
+		counts = append(counts, own[point])
+	}
+	return counts
+}
+
+func (l *ledger) sum(point pb.RipPoint) (sum int64) {
+	for _, n := range l.each(point) {
+		sum += n
+	}
+	return sum
+}
+
+// conclude stores the figures of a round that came to its end.
+func (l *ledger) conclude(outcomes []*pb.Outcome) {
+	for i, outcome := range outcomes {
+		if outcome.GetFramesDropped() > 0 {
+			l.session.Warnf(pb.Effect_EFFECT_INCONCLUSIVE, "node %s's own socket had no room for some frames, so not every loss is the path's", l.round.Tasks[i].Node)
+		}
+		if _, ended := l.counts[i][pb.RipPoint_RIP_POINT_OTHER_SLOTS]; !ended || outcome.GetRecordsDropped() > 0 {
+			l.session.Warnf(pb.Effect_EFFECT_INCONCLUSIVE, "node %s's counts did not all arrive, so the step has no figures of messages or schedules", l.round.Tasks[i].Node)
+			return
+		}
+	}
+	l.count(figureMessages, l.counts[0][pb.RipPoint_RIP_POINT_MESSAGES], fmt.Sprintf("in %d slots", l.station.GetSlots()))
+	l.count(figureEvents, slices.Min(l.each(pb.RipPoint_RIP_POINT_EVENT)), "at the node that got fewest")
+	l.count(figureDummies, l.sum(pb.RipPoint_RIP_POINT_DUMMIES), "")
+	l.concludeSchedule()
+	if l.cell.name != events {
+		l.count(figureActions, l.sum(pb.RipPoint_RIP_POINT_ACTIONS), "")
+		l.count(figureRepeated, l.sum(pb.RipPoint_RIP_POINT_ACTIONS_REFUSED), "")
+	}
+	if l.station.GetPlane() != nil {
+		l.count(figureRollbacks, l.rollbacks.count, "")
+		l.count(figureResent, l.sum(pb.RipPoint_RIP_POINT_RESENT), "")
+	}
+	if l.rollbacks.count > 0 {
+		l.count(figureFlaggedIn, l.rollbacks.flaggedIn, "the message that the first flag took the place of")
+		l.count(figureResumedAt, l.rollbacks.resumedAt, "the message that followed it")
+	}
+	l.concludeOther()
+}
+
+func (l *ledger) concludeSchedule() {
+	digests, s := l.each(pb.RipPoint_RIP_POINT_DIGEST), l.station.GetSchedule()
+	first := digests[0]
+	differing := len(slices.DeleteFunc(digests, func(d int64) bool { return d == first }))
+	if l.count(figureDiffering, int64(differing), ""); differing > 0 {
+		l.session.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "at the end, not every node had the schedule of node %s", l.round.Tasks[0].Node)
+	}
+	unplaced := slices.Max(l.each(pb.RipPoint_RIP_POINT_UNPLACED))
+	if l.count(figureUnplaced, unplaced, ""); unplaced > 0 {
+		l.session.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "some requests were dropped: URT's queue holds %d, and DART needs a free object that is large enough", maxRequests)
+	}
+	if !l.cell.dart {
+		queue := max(slices.Max(l.each(pb.RipPoint_RIP_POINT_LONGEST_QUEUE)), 1)
+		l.count(figureQueue, queue, "")
+		bound := warnOfBound(l.session, s, slices.Concat(s.GetRequests(), l.cell.requests()), int(queue))
+		l.store(&pb.Figure{Name: figureBound, Unit: pb.Unit_UNIT_NANOSECONDS, Note: "the longest slot that guarantees every deadline"}, int64(bound))
+	}
+}
+
+func (l *ledger) concludeOther() {
+	if l.station.GetSync().GetIntervalNs() > 0 && slices.Min(l.each(pb.RipPoint_RIP_POINT_OTHER_SLOTS)) == 0 {
+		l.session.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "a node had no slot for other traffic, so IEEE 1588 could not keep the clocks together")
+	}
+	if l.station.GetTraffic() == nil {
+		return
+	}
+	receivers := int64(len(l.counts) - 1)
+	l.count(figurePackets, l.packets/receivers, fmt.Sprintf("of %d queued; the mean over the receivers", l.sum(pb.RipPoint_RIP_POINT_PACKETS_QUEUED)))
+	l.count(figureRefused, l.sum(pb.RipPoint_RIP_POINT_PACKETS_REFUSED), "found their node's queue full")
+	l.count(figureDamaged, l.sum(pb.RipPoint_RIP_POINT_PACKETS_DAMAGED), "")
+}

@@ -1,0 +1,22 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<D3ripURTDevice name="G1">
+  <TimeScale value="10"/>
+  <EventConfiguration>
+    <Event name="mu?" iotype="input">
+      <EventId value="1"/>
+    </Event>
+    <Event name="mu!" iotype="output">
+      <EventId value="2"/>
+      <ChannelToTransmit value="1"/>
+      <ParameterRecord>
+        <DestinationNode value="2"/>
+        <DestinationChannel value="1"/>
+        <EligibilityTime value="2"/>
+        <DeadlineTime value="5"/>
+      </ParameterRecord>
+    </Event>
+    <Event name="muc" iotype="input">
+      <EventId value="3"/>
+    </Event>
+  </EventConfiguration>
+</D3ripURTDevice>
