@@ -13,6 +13,8 @@ const (
 	runLabel = "run"
 	// leastIdle is how many counts must be 0 in every case to get one note in place of their columns.
 	leastIdle = 4
+	// mostListed is how many cases a note names by all their labels.
+	mostListed = 2
 )
 
 // FigureValue prints a figure with its uncertainty and the range of its repeats.
@@ -116,15 +118,39 @@ func figureTable(figures []*summary.Figure, varying []string) (t *Table, notes [
 	})
 	for _, note := range noteOrder {
 		if bearers := noted[note]; len(bearers) < len(cells[bearers[0].Name]) {
-			var which []string
-			for _, f := range bearers {
-				which = append(which, f.Labels.Only(varying))
-			}
-			note += " (" + strings.Join(which, "; ") + ")"
+			note += " (" + strings.Join(whose(bearers, figures, varying), "; ") + ")"
 		}
 		notes = append(notes, note)
 	}
 	return t, notes
+}
+
+// whose names the cases of a note's bearers. A long list leaves out each label that is not needed to
+// tell them from the figure's other cases.
+func whose(bearers, figures []*summary.Figure, keys []string) (cases []string) {
+	name := func(keys []string) (cases []string, named map[string]bool) {
+		named = map[string]bool{}
+		for _, f := range bearers {
+			if text := f.Labels.Only(keys); !named[text] {
+				named[text], cases = true, append(cases, text)
+			}
+		}
+		return cases, named
+	}
+	cases, _ = name(keys)
+	if len(cases) <= mostListed {
+		return cases
+	}
+	for _, key := range keys {
+		fewer := slices.DeleteFunc(slices.Clone(keys), func(other string) bool { return other == key })
+		shorter, named := name(fewer)
+		if !slices.ContainsFunc(figures, func(f *summary.Figure) bool {
+			return f.Name == bearers[0].Name && f.Note != bearers[0].Note && named[f.Labels.Only(fewer)]
+		}) {
+			keys, cases = fewer, shorter
+		}
+	}
+	return cases
 }
 
 // idleCounts returns those of the names whose figures are all a plain 0.
