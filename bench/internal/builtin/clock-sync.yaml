@@ -19,8 +19,6 @@ steps:
   - name: faults
     kind: clock-sync
     optional: true
-    device: switch
-    nodes: [a, b, c]
     sync_interval: 1.953125ms
     tolerance: 50us
     warmup: 3s
@@ -28,8 +26,16 @@ steps:
     faults:
       - {at: 3200ms, node: b, do: drop, side: received, frame: sync}
       - {at: 3500ms, node: b, do: delay, side: received, frame: sync, by: 300us}
-      - {at: 4s, node: c, do: shift-clock, by: 500us}
+      - {at: 4s, node: b, do: shift-clock, by: 500us}
       - {at: 5s, node: a, do: silence, for: 2s}
+
+  # The next best node takes over, and the others follow it.
+  - name: fail-over
+    kind: clock-sync
+    optional: true
+    medium: {model: switch}
+    slaves: 3
+    faults: [{at: 8s, node: a, do: silence}]
 
   # Turan's set-ups: a Sync each second at 10 Mb/s, and software stamps. The published figures are
   # the servo's own, after 5 min. These clocks take longer to settle, as they start 100 ppm apart.

@@ -32,6 +32,11 @@ func (c *collector) Begin(start rig.Start) {
 	for _, p := range c.probes {
 		c.stations[p.station].tie = &tie{ahead: start.Clocks[p.station] - start.Clocks[0]}
 	}
+	for i := range c.nodes {
+		if i > 0 || c.outside() {
+			c.open(i)
+		}
+	}
 }
 
 func (c *collector) Collect(chunk rig.Chunk) error {

@@ -62,7 +62,7 @@ func (c *collector) open(slave int) {
 	signals := []*pb.Signal{{Name: metricEstimate, Unit: "µs"}, {Name: metricDelay, Unit: "µs"}, {Name: figureCorrection, Unit: "ppm"}}
 	if hasTruth {
 		c.tables[slave].truth.Begin(c.part.Repeat, c.part.Round)
-		signals = append(signals, &pb.Signal{Name: metricTrue, Unit: "µs", Guides: metricEstimate})
+		signals = slices.Insert(signals, 0, &pb.Signal{Name: metricTrue, Unit: "µs"})
 	}
 	c.tables[slave].servo.Begin(c.part.Repeat, c.part.Round)
 	c.stations[slave].trace = s.Folder.NewTrace(&pb.Trace{Step: s.Step, Labels: c.labels(slave), Repeat: uint32(c.part.Repeat), Signals: signals})
@@ -70,7 +70,7 @@ func (c *collector) open(slave int) {
 
 func (c *collector) store(slave int, r reading, t truth) {
 	s := c.stations[slave]
-	if s.trace == nil {
+	if s.trace == nil { // the first node, which was to be master
 		c.open(slave)
 	}
 	if r.synced {
@@ -116,7 +116,7 @@ func (c *collector) store(slave int, r reading, t truth) {
 func (c *collector) follow(s *station, r reading, t truth) {
 	offset, row := s.last.estimate, []float64{float64(s.last.estimate) / 1e3, float64(s.last.delay) / 1e3, float64(s.last.correction) / 1e6}
 	if t.known {
-		offset, row = t.offset, append(row, float64(t.offset)/1e3)
+		offset, row = t.offset, slices.Insert(row, 0, float64(t.offset)/1e3)
 	}
 	// The offsets that the first steps take out would flatten the chart.
 	if s.syncs > 1 && (r.since >= int64(c.warmup()) || max(abs(offset), abs(s.last.estimate)) <= int64(c.Servo.StepAbove)) {
