@@ -176,6 +176,9 @@ func (c *collector) storeFigures(slave int, s *station, complete bool) {
 		_, drift := c.departure(slave)
 		rate := (1 + float64(s.gained)/float64(s.span)) / (1 + float64(drift)/1e6)
 		correction.Value, correction.Note = new((rate-1)*1e6), "the mean after the warm-up"
+		if len(c.Faults) > 0 {
+			correction.Note += ", with what it took to work off the faults: it is not the clock's drift"
+		}
 	}
 	for _, f := range []*pb.Figure{settling, correction, {Name: figureSteps, Value: new(float64(s.steps))}, {Name: figureMasterChanges, Value: new(float64(s.changes))}} {
 		f.Step, f.Labels, f.Repeat = c.session.Step, c.labels(slave), uint32(c.part.Repeat)
