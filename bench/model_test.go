@@ -68,7 +68,8 @@ func TestBadModelFiles(t *testing.T) {
 		"model: {nodes: [{name: a, nics: []}, {name: b}]}":                                          "needs a NIC",
 		"model: {node_count: 1000000000}":                                                           "from 2 to 256 nodes",
 		"model: {nodes: [{name: left}, {name: right}], devices: [{name: x, joins: [LEFT, rigth]}]}": `unknown node "rigth": did you mean "right"?`,
-		"model: {device: []}":                                                                       "devices",
+		"model: {devices: [{name: x, model: fdma, nodes: [{name: a, share: 0%}]}]}":                 "a share of 0% cannot send",
+		"model: {device: []}": "devices",
 	} {
 		_, err := bench.Run(t.Context(), bench.Options{Suite: "latency-suite", Rig: testrig.File(t, "rig.yaml", text), Out: t.TempDir()})
 		if _, bad := errors.AsType[*bench.InputError](err); !bad || !strings.Contains(err.Error(), want) {

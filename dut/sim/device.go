@@ -80,7 +80,7 @@ type Port struct {
 	Name string `key:"name"`
 	Processing
 	// Share is its part of the rate under fdma. The nodes without one share the rest evenly.
-	Share units.Ratio `key:"share"`
+	Share *units.Ratio `key:"share"`
 }
 
 // SetDefaults gives what a file can leave out: a switch at 100 Mb/s.
@@ -150,11 +150,21 @@ func (r Rig) validateMembers(d Device) error {
 	}
 	var special names
 	for _, p := range d.Nodes {
-		if err := cmp.Or(special.add(p.Name), p.validate(), within("share", p.Share, 0, 1)); err != nil {
+		if err := cmp.Or(special.add(p.Name), p.validate(), p.validateShare()); err != nil {
 			return fmt.Errorf("node %q: %w", p.Name, err)
 		}
 	}
 	return nil
+}
+
+func (p Port) validateShare() error {
+	switch {
+	case p.Share == nil:
+		return nil
+	case *p.Share == 0:
+		return errors.New("a share of 0% cannot send; leave it out for an even part of the rest")
+	}
+	return within("share", *p.Share, 0, 1)
 }
 
 func (p Processing) validate() error {
@@ -207,7 +217,7 @@ func (r Rig) network(d Device) simnet.Config {
 	ports := map[string]int{}
 	for port, place := range r.Ports(d) {
 		name := r.Nodes[place].Name
-		ports[name], c.Ports, c.Shares = port, port+1, append(c.Shares, float64(d.port(name).Share))
+		ports[name], c.Ports, c.Shares = port, port+1, append(c.Shares, float64(*cmp.Or(d.port(name).Share, new(units.Ratio))))
 	}
 	for _, name := range d.Order {
 		c.Order = append(c.Order, ports[name])

@@ -131,7 +131,10 @@ func (r Route) Link(node string) *pb.Link {
 // Payload returns the payload of a frame of size bytes, which must have room for least.
 func (r Route) Payload(key string, size, least int) (int32, error) {
 	if r.bare() {
-		if least = min(least, r.Largest()); size < least || size > r.Largest() {
+		switch least = min(least, r.Largest()); {
+		case least == r.Largest() && size != least:
+			return 0, suite.Errorf(key, "it must be %d here, not %d: on CAN and with plain framing, size is the payload alone", least, size)
+		case size < least || size > r.Largest():
 			return 0, suite.Errorf(key, "%d is not from %d to %d: on CAN and with plain framing, size is the payload alone", size, least, r.Largest())
 		}
 		return int32(size), nil

@@ -29,6 +29,8 @@ func TestMediaWorkedByHand(t *testing.T) {
 	}{
 		{"the most urgent wins, and nothing is cut short", "csma-amp", Config{},
 			trips{f(0, 0, 3, 10, 0), f(0, 1, 3, 20, 8), f(5, 2, 3, 30, 16)}, []int64{60, 20, 50}, Tally{Outbid: 2, SenderQueue: 1}},
+		{"frames that overlap are lost, and one that follows at once is not", "aloha", Config{},
+			trips{f(0, 0, 3, 10, 0), f(9, 1, 3, 10, 0), f(19, 2, 3, 10, 0)}, []int64{lost, lost, 29}, Tally{Collisions: 1}},
 		{"all send at once; the others share the rest", "fdma", Config{Shares: []float64{0.25, 0.5}},
 			trips{f(0, 0, 3, 10, 0), f(0, 1, 3, 10, 0), f(0, 2, 3, 10, 0), f(0, 1, 0, 10, 0)}, []int64{40, 20, 80, 40}, Tally{SenderQueue: 1}},
 		// Port 0 sends 40 bytes in 60..100, and the other 10 from 400. Port 2 waits for its slot, though the one before is idle.
@@ -99,7 +101,7 @@ func TestPoissonArrivalsWaitAsMD1(t *testing.T) {
 }
 
 func drawCase(t *rapid.T) (medium string, c Config, ts trips) {
-	medium = rapid.SampledFrom([]string{"cable", "csma-cd", "csma-amp", "fdma", "tdma", "round-robin", "switch", "cut-through"}).Draw(t, "medium")
+	medium = rapid.SampledFrom([]string{"cable", "csma-cd", "aloha", "csma-amp", "fdma", "tdma", "round-robin", "switch", "cut-through"}).Draw(t, "medium")
 	c = Config{
 		Ports: 2, Rate: 100e6, MinSize: 64, Framing: rapid.SampledFrom([]Framing{Ethernet, Plain}).Draw(t, "framing"),
 		Delay: rapid.Int64Range(0, 2560).Draw(t, "delay"), Loss: rapid.SampledFrom([]float64{0, 0.2}).Draw(t, "loss"),
@@ -160,7 +162,7 @@ func TestNothingOutrunsTheBitRate(t *testing.T) {
 			owed[f.from] += int64(f.left) * wire
 		}
 		slices.SortFunc(holds, func(a, b Hold) int { return cmp.Compare(a.From, b.From) })
-		free, bus := map[int]int64{}, slices.Contains([]string{"csma-cd", "csma-amp", "tdma", "round-robin"}, medium)
+		free, bus := map[int]int64{}, slices.Contains([]string{"csma-cd", "aloha", "csma-amp", "tdma", "round-robin"}, medium)
 		for _, h := range holds {
 			if h.Use == Colliding {
 				continue

@@ -89,7 +89,7 @@ func TestBadMedia(t *testing.T) {
 		"medium: {model: round-robin, order: [a, x]}":          `no node "x"`,
 		"medium: {model: fdma, nodes: {name: a, share: 100%}}": "less than 1 b/s",
 		"link: can, size: 8, medium: {model: csma-amp}":        "at most 1Mb/s",
-		"link: can": "size: 64 is not from 8 to 8",
+		"link: can": "size: it must be 8 here, not 64",
 		"medium: {model: csma-amp, rate: 1Mb/s, framing: can}": "needs link: can",
 		"priority: 8": "not from 0 to 7",
 	} {
