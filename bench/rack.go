@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io/fs"
 	"path/filepath"
-	"slices"
 	"time"
 
 	"github.com/hilbench/hilbench/bench/internal/rig"
@@ -99,7 +98,7 @@ type InterfaceStatus struct {
 // Nodes asks each node of the rig file options.Rig, with options.Certs. It
 // leases none. A node that is down is no error; a bad file is an *InputError.
 func Nodes(ctx context.Context, options Options) ([]NodeStatus, error) {
-	if slices.Contains([]string{"", local.Name, simulated.Name}, options.Rig) {
+	if options.builtinRig() != "" {
 		return nil, &InputError{errors.New("only a rig file has nodes that outlast a run; give --rig FILE")}
 	}
 	root, err := parseRig(options.Rig)

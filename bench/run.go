@@ -4,12 +4,14 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"strings"
 
 	"github.com/hilbench/hilbench/bench/internal/baseline"
 	"github.com/hilbench/hilbench/bench/internal/kind"
 	"github.com/hilbench/hilbench/bench/internal/plan"
 	"github.com/hilbench/hilbench/bench/internal/rig"
 	"github.com/hilbench/hilbench/bench/internal/rig/local"
+	"github.com/hilbench/hilbench/bench/internal/rig/simulated"
 	"github.com/hilbench/hilbench/bench/internal/suite"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 	"github.com/hilbench/hilbench/reports/runfolder"
@@ -94,7 +96,15 @@ func (r guest) Layout() rig.Layout {
 	return layout
 }
 
-func (o Options) local() bool { return o.Rig == "" || o.Rig == local.Name }
+// builtinRig returns the name of the rig that o.Rig spells, in any letter case, or "" for a file.
+func (o Options) builtinRig() string {
+	if name := strings.ToLower(cmp.Or(o.Rig, local.Name)); name == local.Name || name == simulated.Name {
+		return name
+	}
+	return ""
+}
+
+func (o Options) local() bool { return o.builtinRig() == local.Name }
 
 func newJob(options Options) (j *job, err error) {
 	j = &job{Options: options}

@@ -54,7 +54,7 @@ func Serve(ctx context.Context, options ServerOptions) error {
 	}
 	defer func() { _ = listener.Close() }()
 	layout, log := r.Layout(), cmp.Or(options.Log, slog.New(slog.DiscardHandler))
-	s, err := server.Open(server.Config{Bench: shared, Rig: layout.Name, OnHost: shared.isLocal(), Data: options.Data, Patience: clientPatience, Log: log})
+	s, err := server.Open(server.Config{Bench: shared, Rig: layout.Name, OnHost: shared.options.local(), Data: options.Data, Patience: clientPatience, Log: log})
 	if err != nil {
 		return &InputError{err}
 	}

@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"github.com/hilbench/hilbench/bench/internal/builtin"
-	"github.com/hilbench/hilbench/bench/internal/rig/local"
 	"github.com/hilbench/hilbench/bench/internal/rig/rack"
 	"github.com/hilbench/hilbench/bench/internal/server"
 	"github.com/hilbench/hilbench/bench/internal/server/web"
@@ -20,8 +19,6 @@ import (
 
 // sharedRig runs clients' requests with the server's own options.
 type sharedRig struct{ options Options }
-
-func (s sharedRig) isLocal() bool { return s.options.Rig == "" || s.options.Rig == local.Name }
 
 // optionsFor never lets a client's name for a suite be taken for a file.
 func (s sharedRig) optionsFor(request *pb.SubmitRunRequest) (Options, error) {
@@ -55,7 +52,7 @@ func (s sharedRig) Plan(request *pb.SubmitRunRequest) (server.Plan, error) {
 		return server.Plan{}, err
 	}
 	nodes, layout := j.plan.Nodes(), j.rig.Layout()
-	if s.isLocal() {
+	if s.options.local() {
 		// Every local run starts the first two nodes, and all share this host's cores.
 		nodes = append(nodes, layout.Nodes[:2]...)
 	}
@@ -114,7 +111,7 @@ func (s sharedRig) Nodes(ctx context.Context, busy []string) ([]web.Node, error)
 	switch {
 	case layout.Simulated:
 		about = "simulated"
-	case s.isLocal():
+	case s.options.local():
 		about = "a process on this host, started for each run"
 	default:
 		if answers, err = s.survey(ctx, busy); err != nil {

@@ -38,8 +38,8 @@ func kinds() []suite.Kind {
 
 // findRig is the table of rigs. It starts nothing.
 func findRig(o Options) (rig.Rig, error) {
-	switch o.Rig {
-	case "", local.Name:
+	switch o.builtinRig() {
+	case local.Name:
 		return local.New()
 	case simulated.Name:
 		return simulated.New(), nil

@@ -132,7 +132,7 @@ func TestEveryBuiltInSuiteCanBePrintedAndRead(t *testing.T) {
 
 func TestSettingsComeFromFlagsThenEnvironmentThenFile(t *testing.T) {
 	suite := testrig.File(t, "s.toml", "name = 's'\n[[steps]]\nname = 'a'\nkind = 'clock'\n")
-	config := testrig.File(t, "config.yaml", "rig: sim\nset: count=5\nrun:\n  json: yes\n  seed: 1.0\n  set: [count=10]\n  label: [site=lab one, rack=2]\n")
+	config := testrig.File(t, "config.yaml", "rig: Sim\nset: count=5\nrun:\n  json: yes\n  seed: 1.0\n  set: [count=10]\n  label: [site=lab one, rack=2]\n")
 	for _, c := range []struct {
 		env, args []string
 		want      int
@@ -151,6 +151,7 @@ func TestSettingsComeFromFlagsThenEnvironmentThenFile(t *testing.T) {
 		"json: true\nrigg: sim\n": {"bad.yaml:2", `"rig"`},
 		"\nseed: many\n":          {"bad.yaml:2", "many"},
 		"\nseed:\n":               {"bad.yaml:2", "found nothing"},
+		"rig:\n":                  {"bad.yaml:1", "left blank"},
 		"rig: [a, b]\n":           {"bad.yaml:1", "one value"},
 	} {
 		mentions(t, testrig.Command(t, "run", suite, "--config", testrig.File(t, "bad.yaml", text)).Expect(2).Err.String(), want...)

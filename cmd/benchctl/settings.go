@@ -97,7 +97,11 @@ func flagValues(entry document.Entry, flag *pflag.Flag) (values []string, err er
 	if err := entry.Value.Decode(entry.Key, &values); err != nil {
 		return nil, err
 	}
-	if _, isList := flag.Value.(pflag.SliceValue); !isList && len(values) > 1 {
+	switch _, isList := flag.Value.(pflag.SliceValue); {
+	case isList:
+	case len(values) == 0:
+		return nil, entry.Place.Errorf("%s is left blank: give a value, or take the key out", entry.Key)
+	case len(values) > 1:
 		return nil, entry.Place.Errorf("%s takes one value, not a list", entry.Key)
 	}
 	return values, nil

@@ -30,9 +30,23 @@ func (p *parser) jsonToken(d *json.Decoder) (json.Token, Place, error) {
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		return nil, place, place.Errorf("not valid JSON: the file ends too early")
 	} else if err != nil {
-		return nil, place, place.Errorf("not valid JSON: %w", err)
+		return nil, place, place.Errorf("not valid JSON: %w%s", err, jsonSlip(p.text, int(d.InputOffset())))
 	}
 	return token, place, nil
+}
+
+// jsonSlip names what editors allow and JSON does not, if that is what stands at offset.
+func jsonSlip(text []byte, offset int) string {
+	rest := bytes.TrimLeft(text[offset:], ", \t\n")
+	before := bytes.TrimSpace(text[:len(text)-len(rest)])
+	switch {
+	case len(rest) == 0:
+	case rest[0] == '/' || rest[0] == '#':
+		return " (JSON has no comments; YAML and TOML do)"
+	case (rest[0] == '}' || rest[0] == ']') && bytes.HasSuffix(before, []byte(",")):
+		return " (take out the comma before it)"
+	}
+	return ""
 }
 
 func (p *parser) jsonNode(d *json.Decoder, depth int) (*Node, error) {

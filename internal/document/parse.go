@@ -22,6 +22,8 @@ const (
 	MaxNodes = 100_000
 )
 
+const fence = "```"
+
 // ReadFile reads a document, but no more of it than Parse needs to refuse one that is too large.
 func ReadFile(path string) ([]byte, error) {
 	f, err := os.Open(path)
@@ -45,6 +47,9 @@ func Parse(file string, data []byte) (*Node, error) {
 	p := newParser(file, bytes.ReplaceAll(textfile.Decode(data), []byte("\u00a0"), []byte(" ")))
 	if i := bytes.IndexFunc(p.text, func(r rune) bool { return r < ' ' && r != '\n' && r != '\t' }); i >= 0 {
 		return nil, p.at(i).Errorf("control character %U: this is not a YAML, JSON or TOML file", p.text[i])
+	}
+	if rest := bytes.TrimSpace(p.text); bytes.HasPrefix(rest, []byte(fence)) {
+		return nil, p.at(bytes.Index(p.text, []byte(fence))).Errorf("take out the %s lines, which were copied from Markdown", fence)
 	}
 	switch strings.ToLower(filepath.Ext(file)) {
 	case ".yaml", ".yml":
