@@ -75,7 +75,7 @@ func checkChanges(bus *pb.Ftt) error {
 	}
 	var last int64
 	for i, c := range bus.GetChanges() {
-		if c.GetCycle() < last || c.Stream != nil && int(c.GetStream()) >= len(bus.GetStreams()) || c.GetPolicy() < 0 || c.GetPolicy() > pb.FttPolicy_FTT_POLICY_EDF {
+		if c.GetCycle() < last || c.Stream != nil && c.GetStream() >= uint32(len(bus.GetStreams())) || c.GetPolicy() < 0 || c.GetPolicy() > pb.FttPolicy_FTT_POLICY_EDF {
 			return fmt.Errorf("change %d is out of order, or names no stream or policy", i+1)
 		}
 		last = c.GetCycle()

@@ -24,8 +24,7 @@ type Carrier struct {
 	Period *Span `key:"period"`
 }
 
-// SetDefaults gives what a suite can leave out.
-func (c *Carrier) SetDefaults() { c.Bus, c.Via = defaultBus(), "streams" }
+func (c *Carrier) viaEvents() bool { return c.Via == "events" }
 
 // Header implements slotted.CarrierKeys.
 func (*Carrier) Header() int { return ethernetHeader }
@@ -41,7 +40,7 @@ func (c *Carrier) Plan(cargo slotted.Cargo) (slotted.Carrier, error) {
 		return slotted.Carrier{}, c.aboutCargo(err)
 	}
 	turn := bus.Cycle
-	if c.Via == "streams" {
+	if !c.viaEvents() {
 		turn *= units.Duration(f.Bus.GetStreams()[len(c.Streams)].GetTerms().GetPeriod())
 	} else if c.Period != nil {
 		return slotted.Carrier{}, suite.Errorf("period", "it is for via: streams")
@@ -59,9 +58,11 @@ func (c *Carrier) Plan(cargo slotted.Cargo) (slotted.Carrier, error) {
 	}}, nil
 }
 
-// withCargo fills in the cycle and the guard, and adds the step's messages.
+// withCargo adds the step's messages, and fills in what was left out. The keys themselves
+// have no defaults, which would all show in the label of a case.
 func (c *Carrier) withCargo(cargo slotted.Cargo) *Bus {
-	bus := c.Bus
+	bus, usual := c.Bus, defaultBus()
+	bus.Policy, bus.Admission = cmp.Or(bus.Policy, usual.Policy), cmp.Or(bus.Admission, usual.Admission)
 	// At two turns for each frame, a queue that a missed turn has left soon empties.
 	bus.Cycle = cmp.Or(bus.Cycle, min(cargo.Interval/2, units.Second), units.Millisecond)
 	if bus.Guard == nil && cargo.Layout.Simulated {
@@ -72,7 +73,7 @@ func (c *Carrier) withCargo(cargo slotted.Cargo) *Bus {
 	bus.Streams, bus.Events = slices.Clone(bus.Streams), slices.Clone(bus.Events)
 	from, to := cargo.Route.From, cargo.Route.To
 	for _, m := range []Message{{"outward", from, to, cargo.Payload, true}, {"return", to, from, cargo.Payload, true}} {
-		if c.Via == "streams" {
+		if !c.viaEvents() {
 			bus.Streams = append(bus.Streams, Stream{Message: m, Demand: Demand{Period: cmp.Or(c.Period, &Span{cycles: 1})}})
 			continue
 		}
@@ -88,7 +89,7 @@ func (c *Carrier) withCargo(cargo slotted.Cargo) *Bus {
 // aboutCargo moves an error from the step's own messages, which no key lists, to a key that can mend it.
 func (c *Carrier) aboutCargo(err error) error {
 	list, own := "streams", len(c.Streams)
-	if c.Via == "events" {
+	if c.viaEvents() {
 		list, own = "events", len(c.Events)
 	}
 	for i := own; i < own+2; i++ {

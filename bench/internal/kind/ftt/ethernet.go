@@ -49,13 +49,18 @@ func fitEthernet(f *Fitted) error {
 		}
 	}
 	bus.TriggerNs = ftt.EthernetTriggerTime(int(bus.GetEntries())+polls, bus.GetRateBps()) + bus.GetGuardNs()
-	shared := f.route.Path.Model != nil && slices.Contains([]string{"hub", "csma-cd"}, f.route.Path.Model.Medium)
+	var model string
+	if f.route.Path.Model != nil {
+		model = f.route.Path.Model.Medium
+	}
+	shared := model == "hub" || model == "csma-cd"
 	if err := f.chooseAccess(shared); err != nil {
 		return err
 	}
-	if !shared && !f.route.Path.Virtual {
-		// A switch stores the trigger message and the frame once more, and each can wait there behind another.
-		f.allowance = bus.GetTriggerNs() - bus.GetGuardNs() + 2*longest
+	if !shared && model != "cable" && !f.route.Path.Virtual {
+		// A switch sends each frame a second time. The cycle's last must have left it before the next trigger message comes.
+		bus.OverheadNs += longest
+		f.allowance = 2*(bus.GetTriggerNs()-bus.GetGuardNs()) + longest
 	}
 	if !f.layout.Simulated {
 		f.allowance += 2 * bus.GetGuardNs() // the master and the station can each be that late, and still send

@@ -85,7 +85,7 @@ func (b *Bus) fit(layout rig.Layout, route kind.Route) (*Fitted, error) {
 
 // window returns the longest synchronous window, once the trigger message's time is known.
 func (f *Fitted) window() int64 {
-	return int64(or(f.keys.Window, f.keys.Cycle-f.keys.Overhead-units.Duration(f.Bus.GetTriggerNs())))
+	return int64(or(f.keys.Window, f.keys.Cycle-units.Duration(f.Bus.GetOverheadNs()+f.Bus.GetTriggerNs())))
 }
 
 // place gives each message its nodes. Those that name no producer take turns at the nodes that do nothing else.

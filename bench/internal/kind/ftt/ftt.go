@@ -129,9 +129,11 @@ func (p *Params) Plan(layout rig.Layout, _ []kind.Plan) (kind.Plan, error) {
 	m.round = rig.Round{Device: f.route.Path.Name, Linger: patience + 3*int64(p.Cycle), Period: int64(p.Cycle), Wait: p.Choice()}
 	task := f.task
 	if m.baseline {
-		// No trigger message ends the others, and any of them can be behind.
-		task, m.round.Linger = p.baselineTask, 0
-		f.Bus.DrainCycles += int64((p.Scatter + 300*units.Millisecond) / p.Cycle)
+		task = p.baselineTask
+		f.Bus.DrainCycles += int64(p.Scatter / p.Cycle)
+		if slices.ContainsFunc(f.messages(), func(m *pb.FttMessage) bool { return m.GetConsumer() == 0 }) {
+			f.Bus.DrainCycles += patience / int64(p.Cycle) // the first node ends the round, so it cannot linger
+		}
 	}
 	for station, node := range f.Nodes {
 		m.round.Tasks = append(m.round.Tasks, rig.Task{Node: node, Task: task(f.busOf(station), f.linkOf(node)), Leads: station == 0})

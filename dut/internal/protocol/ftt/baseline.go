@@ -83,9 +83,13 @@ func (b *Baseline) tick() {
 	s.Begin(plan.Cycle, begins)
 	if s.Bus.GetStation() == s.Bus.GetMaster() {
 		b.master.announceChanges(plan)
-		if s.Last(plan.Cycle) {
+	}
+	// The node that would be the master ends the round. The others stay to listen for any sender that is behind.
+	if s.Last(plan.Cycle) {
+		if s.Bus.GetStation() == s.Bus.GetMaster() {
 			b.Env.Finish()
 		}
+		return
 	}
 	for i, at := range b.master.Table.Progress() {
 		// A stream whose phase has yet to come has Released 0 too.

@@ -2,6 +2,8 @@ package ftt
 
 import (
 	"github.com/hilbench/hilbench/dut/internal/protocol/journal"
+	"github.com/hilbench/hilbench/dut/internal/role"
+	"github.com/hilbench/hilbench/internal/stamp"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
@@ -105,6 +107,17 @@ func (s *Station) Alarm(alarm pb.Alarm, m *Message, at int64) {
 	}
 	s.alarmed, s.troubled = true, true
 	s.Journal.Alarm(alarm, about, at)
+}
+
+// Used journals a slot in which a frame was sent. It counts as missed if a stall in the send call outlasted it.
+func (s *Station) Used(slot journal.Slot, use pb.SlotUse, sent role.Sent) {
+	if sent.Held || sent.Flags&stamp.Stalled != 0 {
+		if now := s.Env.Now(); now > slot.Ends {
+			s.Journal.Missed(slot, now)
+			return
+		}
+	}
+	s.Journal.Sent(slot, use, sent)
 }
 
 // Slot returns the journal's slot of a message in a cycle, or with nil that of the trigger message.

@@ -158,9 +158,9 @@ func (t *traffic) received(m *Message, data []byte, validity int16, f role.Frame
 	if at := &t.states[m.Place]; m.Stream != nil {
 		serial = nearest(low, 8*bytes, t.busTime(f.At)/t.Bus.GetCycleNs())
 	} else {
-		// Far more can have been lost than can come out of order.
-		serial = nearest(low, 8*bytes, at.expected+1<<(8*bytes-1)-8)
-		at.expected = max(at.expected, serial+1)
+		// Where one byte must do, far more can have been lost than can come out of order.
+		serial = nearest(low, 8*bytes, at.expected+120)
+		at.expected = serial + 1
 	}
 	t.record(pb.FttPoint_FTT_POINT_RECEIVED, m.Place, serial, t.recordedTime(f.At), f.Flags)
 	if m.Stream != nil && validity <= 0 {

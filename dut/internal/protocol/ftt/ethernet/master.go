@@ -52,7 +52,7 @@ func (m *master) trigger() {
 		n.Journal.Missed(slot, now)
 	} else {
 		sent = n.Env.Send(role.Packet{To: role.Everyone, Payload: m.payload, Tag: slot.Number})
-		n.Journal.Sent(slot, pb.SlotUse_SLOT_USE_SYNC, sent)
+		n.Used(slot, pb.SlotUse_SLOT_USE_SYNC, sent)
 	}
 	m.Announce(m.plan, due, !sent.OK)
 	if sent.OK {

@@ -132,7 +132,7 @@ func (t *turns) take(m *ftt.Message) {
 	}
 	data, toDeadline := n.Oldest(m)
 	t.sent = n.send(k, m, toDeadline, data, t.slot.Number)
-	if n.Journal.Sent(t.slot, pb.SlotUse_SLOT_USE_OTHER_TRAFFIC, t.sent); t.sent.OK {
+	if n.Used(t.slot, pb.SlotUse_SLOT_USE_OTHER_TRAFFIC, t.sent); t.sent.OK {
 		t.sending = m
 	}
 }

@@ -13,7 +13,7 @@ type window struct {
 	// own holds the station's slots. Those before next have been sent or let pass, and those before settled are beyond taking back.
 	own           []slot
 	next, settled int
-	// named holds all the slots, and at the place in it of each stream's, or -1.
+	// named holds all the slots, and at has the place in it of each stream's, or -1.
 	named []slot
 	at    []int
 	// corrupt is a fault that has yet to show.
@@ -72,7 +72,7 @@ func (w *window) send() {
 			use = pb.SlotUse_SLOT_USE_DUMMY
 		}
 		sent := n.send(synchronous, s.message, validity, data, s.Number)
-		n.Journal.Sent(s.Slot, use, sent)
+		n.Used(s.Slot, use, sent)
 		if s.gone = sent.OK; !sent.OK {
 			n.Abort(s.message, n.Cycle(), true)
 		}
