@@ -25,8 +25,8 @@ func steady(nodes int) sim.Rig {
 }
 
 // lopsided makes node b take 6 µs longer to send, so that it settles 3 µs ahead of a.
-func lopsided(nodes int) sim.Rig {
-	m := steady(nodes)
+func lopsided() sim.Rig {
+	m := steady(2)
 	m.Nodes[1].NICs[0].Send.Fixed += 6 * units.Microsecond
 	return m
 }
@@ -135,7 +135,7 @@ func TestEightNodesLockWithEveryKindOfStamp(t *testing.T) {
 }
 
 func TestTheEstimateCannotSeeAnAsymmetricPath(t *testing.T) {
-	r := run(t, model(lopsided(2)), "warmup: 12s, tolerance: 2us")
+	r := run(t, model(lopsided()), "warmup: 12s, tolerance: 2us")
 	r.expect(metricTrue, 3000, 3)
 	r.expect(metricEstimate, 0, 3)
 	if f := r.figure(figureSettling, "b"); f.Value != nil || f.Exceeds == nil {
@@ -144,9 +144,9 @@ func TestTheEstimateCannotSeeAnAsymmetricPath(t *testing.T) {
 }
 
 func TestProbesFindTheTruthWithinTheirBound(t *testing.T) {
-	noisy := lopsided(2)
+	noisy := lopsided()
 	noisy.Wire.Faults = []sim.WireFault{{Wire: "wire:0", Kind: "bounce", Width: 2 * units.Microsecond, Chance: 0.2}, {Wire: "wire:1", Kind: "glitch", Width: 50 * units.Microsecond, Every: units.Second}}
-	for _, m := range []sim.Rig{lopsided(2), noisy} {
+	for _, m := range []sim.Rig{lopsided(), noisy} {
 		r := run(t, apart{model(m), true}, "warmup: 12s")
 		r.expect(metricTrue, 3000, 20)
 		var bound int64
@@ -164,9 +164,9 @@ func TestProbesFindTheTruthWithinTheirBound(t *testing.T) {
 }
 
 func TestWithoutAWayToTheTruthThereIsNone(t *testing.T) {
-	cut := lopsided(2)
+	cut := lopsided()
 	cut.Wire.Faults = []sim.WireFault{{Wire: "wire:1", Kind: "cut"}}
-	for want, on := range map[string]rig.Rig{"has no true offset": apart{model(lopsided(2)), false}, "check the probe wires": apart{model(cut), true}} {
+	for want, on := range map[string]rig.Rig{"has no true offset": apart{model(lopsided()), false}, "check the probe wires": apart{model(cut), true}} {
 		r := run(t, on, "warmup: 12s")
 		r.expect(metricEstimateSize, 0, 3)
 		for _, s := range r.Samples(metricTrue) {
