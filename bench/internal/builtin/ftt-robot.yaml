@@ -176,14 +176,20 @@ steps:
         - {of: period, where: {stream: speed-1}, value: 10 ms}
         - {of: period, where: {stream: displacement-1}, value: 20 ms}
 
-  # The change to the path mode on any rig's own Ethernet, ten times slower. Nearly all of a slot
-  # is guard, which is how late a host can be.
+  # A smaller robot turns to the path mode on any rig's own Ethernet. Nearly all of a slot is guard,
+  # which is how late a host can be.
   - name: slow
     kind: ftt
-    cycle: 100ms
-    window: 80ms
-    guard: 6.4ms
+    cycle: 50ms
+    window: 30ms
+    guard: 7ms
     duration: 3s
-    qos: {manager: [priority, elastic], target: 73.5%}
-    streams: *streams
-    changes: *path
+    qos: {manager: [priority, elastic], target: 36%}
+    streams:
+      - {name: obstacle, bytes: 1, min_period: 1, max_period: 5, rank: 1, elasticity: 1}
+      - {name: line, bytes: 1, min_period: 1, max_period: 10, rank: 4, elasticity: 8}
+      - {name: speed, bytes: 1, min_period: 1, max_period: 10, rank: 2, elasticity: 1}
+      - {name: displacement, bytes: 2, min_period: 2, max_period: 10, rank: 3, elasticity: 5}
+    changes:
+      - {at: 1.5s, stream: obstacle, rank: 3, elasticity: 10}
+      - {at: 1.5s, stream: line, rank: 1, elasticity: 1}
