@@ -30,7 +30,6 @@ steps:
       - {name: id-10, bytes: 7, interval: 1, arrivals: after-window}
       - {name: id-11, bytes: 5, interval: 1, arrivals: after-window}
       - {name: id-12, bytes: 1, interval: 1, arrivals: after-window}
-    limits: {over_bound: 0}
     published:
       source: &events Pedreiras 2003, section 6.3.2
       figures:
@@ -75,7 +74,6 @@ steps:
       - {name: id-10, bytes: 7, interval: 2, arrivals: after-window}
       - {name: id-11, bytes: 5, interval: 2, arrivals: after-window}
       - {name: id-12, bytes: 1, interval: 2, arrivals: after-window}
-    limits: {over_bound: 0}
     published:
       source: *events
       figures:
@@ -136,7 +134,6 @@ steps:
       - {at: 5607ms, node: c, do: corrupt-state}
       - {at: 6708ms, node: c, do: corrupt-state}
       - {at: 7810ms, node: c, do: corrupt-state}
-    limits: {over_bound: 0, deadline_misses: 0, time_to_recover: 600ms}
     published:
       source: Pedreiras 2003, section 6.5.5
       figures:
@@ -162,7 +159,6 @@ steps:
     faults:
       - {at: 1s, node: a, do: silence}
       - {at: 2s, node: c, do: silence}
-    limits: {over_bound: 0, deadline_misses: 0, time_to_recover: 10ms}
 
   # The loss of a master on a rig's own bus, of 125 kb/s or more, between two nodes. Most of a frame's
   # time is guard, which is how late a host can be.

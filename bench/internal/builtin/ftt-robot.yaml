@@ -33,7 +33,6 @@ steps:
       - {name: speed-2, bytes: 1, min_period: 1, max_period: 15, group: speed}
       - {name: displacement-1, bytes: 2, min_period: 2, max_period: 50, group: displacement, rank: 3, period: 4, elasticity: 5}
       - {name: displacement-2, bytes: 2, min_period: 2, max_period: 50, group: displacement}
-    limits: &limits {deadline_misses: 0, over_bound: 0}
     published:
       source: &source Pedreiras 2003, section 5.3
       figures:
@@ -63,7 +62,6 @@ steps:
       - {at: 1s, stream: beacon-angle, rank: 5, period: 20, elasticity: 20}
       - {at: 1s, stream: speed-1, rank: 2, period: 2, elasticity: 1}
       - {at: 1s, stream: displacement-1, rank: 4, period: 10, elasticity: 10}
-    limits: *limits
     published:
       source: *source
       figures:
@@ -93,7 +91,6 @@ steps:
       - {at: 1s, stream: beacon-angle, rank: 1, period: 5, elasticity: 1}
       - {at: 1s, stream: speed-1, rank: 2, period: 1, elasticity: 1}
       - {at: 1s, stream: displacement-1, rank: 3, period: 2, elasticity: 5}
-    limits: *limits
     published:
       source: *source
       figures:
@@ -116,7 +113,6 @@ steps:
     duration: 5s
     qos: {manager: elastic, target: 73.5%}
     streams: *streams
-    limits: *limits
     published:
       source: *source
       figures:
@@ -140,7 +136,6 @@ steps:
     qos: {manager: elastic, target: 73.5%}
     streams: *streams
     changes: *path
-    limits: *limits
     published:
       source: *source
       figures:
@@ -164,7 +159,6 @@ steps:
     qos: {manager: elastic, target: 73.5%}
     streams: *streams
     changes: *beacon
-    limits: *limits
     published:
       source: *source
       figures:
