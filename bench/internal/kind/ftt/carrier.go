@@ -63,6 +63,7 @@ func (c *Carrier) Plan(cargo slotted.Cargo) (slotted.Carrier, error) {
 func (c *Carrier) withCargo(cargo slotted.Cargo) *Bus {
 	bus, usual := c.Bus, defaultBus()
 	bus.Policy, bus.Admission = cmp.Or(bus.Policy, usual.Policy), cmp.Or(bus.Admission, usual.Admission)
+	bus.Packing, bus.MiniSlots = cmp.Or(bus.Packing, usual.Packing), cmp.Or(bus.MiniSlots, usual.MiniSlots)
 	// At two turns for each frame, a queue that a missed turn has left soon empties.
 	bus.Cycle = cmp.Or(bus.Cycle, min(cargo.Interval/2, units.Second), units.Millisecond)
 	if bus.Guard == nil && cargo.Layout.Simulated {
