@@ -20,6 +20,7 @@ const (
 	figureShare     = "schedulable"
 	figureUpTo      = "all_fit_up_to"
 	figureBound     = "bound"
+	figureUnder     = "sets_under_bound"
 	figureUnderFail = "misses_under_bound"
 	figureSets      = "sets"
 
@@ -35,7 +36,8 @@ func Kinds() []suite.Kind {
 			return &Params{Sets: 1000, Cycles: 1000, Rate: 125_000, MinBytes: 1, MaxBytes: ftt.MaxCANData, MinDeadline: 1, Against: "bus", Bin: 0.02}
 		},
 		Figures: []suite.Figure{
-			{Name: figureShare, Unit: ratio}, {Name: figureUpTo, Unit: ratio}, {Name: figureBound, Unit: ratio}, {Name: figureUnderFail}, {Name: figureSets},
+			{Name: figureShare, Unit: ratio}, {Name: figureUpTo, Unit: ratio}, {Name: figureBound, Unit: ratio},
+			{Name: figureUnder}, {Name: figureUnderFail}, {Name: figureSets},
 		},
 	}}
 }

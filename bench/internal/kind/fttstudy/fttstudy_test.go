@@ -53,6 +53,16 @@ func TestEDFOutlastsRM(t *testing.T) {
 	}
 }
 
+// No set of the published study is light enough for the bound of RM, so these are lighter.
+func TestNoSetUnderItsBoundMisses(t *testing.T) {
+	got := figures(t, strings.Replace(study, "count: 5, min_period: 1, max_period: 1", "count: 5, min_period: 1, max_period: 8", 1)+", sets: 600, cycles: 200")
+	for _, policy := range []string{"rm", "edf"} {
+		if under, missed := got["sets_under_bound "+policy+" stop"], got["misses_under_bound "+policy+" stop"]; under < 20 || missed != 0 {
+			t.Errorf("%s: %v of 600 sets are under the bound, and %v of them missed", policy, under, missed)
+		}
+	}
+}
+
 func TestPayloadUtilisation(t *testing.T) {
 	// Two streams of 40 bits in each 4 ms at 250 kb/s.
 	got := figures(t, "kind: ftt-study, rate: 250kb/s, cycle: 4ms, groups: [{count: 2, min_period: 1, max_period: 1}], min_bytes: 5, max_bytes: 5, against: payload, sets: 3")

@@ -50,13 +50,16 @@ type tally struct {
 	// fitted counts sets by bin. firstMiss is the least utilisation that missed a deadline.
 	fitted    map[int]int
 	firstMiss float64
-	// underBound counts the sets that missed although the admission test by bounds passes them.
-	underBound int
+	// safe counts the sets that the admission test by bounds passes, and underBound those of them that missed.
+	safe, underBound int
 }
 
 func (t *tally) try(set []ftt.Stream, cycles int64, u float64, bin int) {
 	t.Restore(0, set, make([]ftt.Progress, len(set)))
 	safe := t.Test(set).OK()
+	if safe {
+		t.safe++
+	}
 	for range cycles {
 		if len(t.Next().Missed) > 0 {
 			if t.firstMiss = min(t.firstMiss, u); safe {
@@ -140,7 +143,7 @@ func (p *Params) totals(t *tally, highest float64) []*pb.Figure {
 	} else if len(t.fitted) == 0 {
 		upTo.Value, upTo.Note = nil, "no set fitted"
 	}
-	figures := []*pb.Figure{upTo, {Name: figureUnderFail, Value: new(float64(t.underBound))}}
+	figures := []*pb.Figure{upTo, {Name: figureUnderFail, Value: new(float64(t.underBound))}, {Name: figureUnder, Value: new(float64(t.safe))}}
 	if p.MinDeadline < 1 || p.Against != "bus" {
 		return figures
 	}
