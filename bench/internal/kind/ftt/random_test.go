@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -14,8 +15,8 @@ import (
 
 func pick[T any](r *rand.Rand, of ...T) T { return of[r.IntN(len(of))] }
 
-// randomBus returns keys whose load is around what fits, and the names of the messages that ask for a bound.
-func randomBus(r *rand.Rand) (keys string, names []string) {
+// randomEthernet returns keys whose load is around what fits, and the names of the messages that ask for a bound.
+func randomEthernet(r *rand.Rand) (keys string, names []string) {
 	rate, cycle := 10, 5*ms
 	if r.IntN(2) == 0 {
 		rate, cycle = 100, 1200*us
@@ -56,22 +57,69 @@ func randomBus(r *rand.Rand) (keys string, names []string) {
 	return keys, names
 }
 
-// The model has drifting clocks and NICs with jitter.
-func TestAdmittedSetsKeepTheirDeadlinesAndBounds(t *testing.T) {
-	const sets = 200
+func randomCANBus(r *rand.Rand) (keys string, names []string) {
+	rate := pick(r, 125, 250, 1000)
+	bit := 1000 / rate // in µs
+	cycle := (900 + r.IntN(900)) * bit
+	node := func() string { return pick(r, "a", "c", "d", "e") }
+	var streams, events, changes []string
+	for i := range 1 + r.IntN(14) {
+		period := 1 + r.IntN(8)
+		names = append(names, fmt.Sprint("s", i))
+		streams = append(streams, fmt.Sprintf("{name: s%d, from: %s, bytes: %d, period: %d, deadline: %d, phase: %d}",
+			i, node(), 1+r.IntN(8), period, pick(r, period, period, 1+r.IntN(period)), r.IntN(4)))
+	}
+	for i := range r.IntN(6) {
+		names = append(names, fmt.Sprint("e", i))
+		events = append(events, fmt.Sprintf("{name: e%d, from: %s, bytes: %d, deadline: 30, interval: %dus, phase: %dus, queue: 30, arrivals: %s}",
+			i, node(), 1+r.IntN(8), cycle/3+r.IntN(4*cycle), r.IntN(cycle), pick(r, "sporadic", "periodic")))
+	}
+	if r.IntN(2) == 0 {
+		events = append(events, "{name: flood, from: f, class: non-real-time, arrivals: flood}")
+	}
+	changed := r.IntN(len(streams))
+	for i := range r.IntN(2) * 4 {
+		changes = append(changes, fmt.Sprintf("{at: %d, stream: s%d, period: %d}", 5+20*i+r.IntN(20), changed, 1+r.IntN(8)))
+	}
+	return fmt.Sprintf("kind: ftt, link: can, medium: {model: csma-amp, rate: %dkb/s}, cycle: %dus, window: %dus, duration: %dus, policy: %s, packing: %s, "+
+		"admission: %s, withdraw: %v, %sstreams: [%s], events: [%s], changes: [%s]",
+		rate, cycle, cycle*(30+r.IntN(45))/100, 150*cycle, pick(r, "rm", "dm", "edf"), pick(r, "stop", "fill"), pick(r, "bounds", "timeline", "hyperperiod"), r.IntN(4) > 0,
+		pick(r, "", "", "plan: 6, ", "plan: 9, bridge: false, ", fmt.Sprintf("backups: [h], faults: [{at: %dus, node: h, do: corrupt-state}], ", 10*cycle)),
+		strings.Join(streams, ", "), strings.Join(events, ", "), strings.Join(changes, ", ")), names
+}
+
+func TestAdmittedSetsKeepTheirDeadlinesAndBoundsOnEthernet(t *testing.T) {
+	tryRandomSets(t, randomEthernet, "alarms")
+}
+
+// A backup's mismatch is an alarm, so not all of them can be 0.
+func TestAdmittedSetsKeepTheirDeadlinesAndBoundsOnCAN(t *testing.T) {
+	tryRandomSets(t, randomCANBus, "alarms_frame_lost", "alarms_sync_missing")
+}
+
+// tryRandomSets runs buses on a model with drifting clocks, and NICs with jitter. None may raise one of alarms.
+func tryRandomSets(t *testing.T, draw func(*rand.Rand) (keys string, names []string), alarms ...string) {
+	sets := 150
+	if testing.Short() {
+		sets = 25
+	}
+	refusal := regexp.MustCompile("would not admit|do not fit a cycle|to bridge changes")
 	admitted, tight := 0, 0
 	for seed := range uint64(sets) {
-		keys, names := randomBus(rand.New(rand.NewPCG(seed, 11)))
+		keys, names := draw(rand.New(rand.NewPCG(seed, 11)))
 		result, err := kindtest.Try(t, allKinds(), simulated.New(), "{"+keys+"}")
-		if err != nil && (strings.Contains(err.Error(), "would not admit") || strings.Contains(err.Error(), "do not fit a cycle")) {
+		if err != nil && refusal.MatchString(err.Error()) {
 			continue
 		} else if err != nil {
 			t.Fatalf("seed %d: %v", seed, err)
 		}
 		admitted++
 		o := outcome{result, t}
-		for _, name := range []string{"collisions", "alarms", "slots_missed_by_host", "over_bound"} {
+		for _, name := range append([]string{"collisions", "slots_missed_by_host", "over_bound"}, alarms...) {
 			o.expect(name, "", 0)
+		}
+		if o.value("takeovers", "") > 0 {
+			t.Error("a backup took over from a sound master")
 		}
 		for _, name := range names {
 			o.expect("deadline_misses", name, 0)

@@ -69,11 +69,11 @@ func FuzzFrames(f *testing.F) {
 		}
 		b := newBench(t, 1)
 		for _, payload := range [][]byte{first, second, first} {
-			b.hosts[0].hear(0, payload)
-			b.runFor(cycle)
+			b.Hosts[0].Hear(0, payload)
+			b.RunFor(cycle)
 		}
-		if most := 3 * len(b.hosts[0].node.Messages); b.hosts[0].sent > most {
-			t.Fatalf("it sent %d frames in three cycles", b.hosts[0].sent)
+		if most := 3 * len(b.Hosts[0].Role.(*Node).Messages); b.Hosts[0].Sent > most {
+			t.Fatalf("it sent %d frames in three cycles", b.Hosts[0].Sent)
 		}
 	})
 }

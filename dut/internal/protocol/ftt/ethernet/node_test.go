@@ -1,15 +1,12 @@
 package ethernet
 
 import (
-	"math"
-	"math/rand/v2"
 	"testing"
 
 	"github.com/hilbench/hilbench/dut/internal/protocol/carrier"
 	"github.com/hilbench/hilbench/dut/internal/protocol/fault"
 	"github.com/hilbench/hilbench/dut/internal/protocol/ftt"
-	"github.com/hilbench/hilbench/dut/internal/role"
-	"github.com/hilbench/hilbench/internal/stamp"
+	"github.com/hilbench/hilbench/dut/internal/protocol/ftt/ftttest"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
@@ -49,110 +46,20 @@ func example(station uint32) *pb.FttEthernet {
 	return &pb.FttEthernet{Bus: bus, UnitNs: 8000, ToleranceNs: guard}
 }
 
-// bench joins roles by a medium that takes no time, and can stop a host as a stall does.
-type bench struct {
-	now   int64
-	hosts []*host
-}
-
-type host struct {
-	role.Env
-	bench        *bench
-	role         role.Role
-	node         *Node
-	timers       [role.MaxTimers]int64
-	random       *rand.Rand
-	sent         int
-	points       [256]int
-	missed       int
-	stalledUntil int64
-	unread       []role.Frame
-}
-
-func newBench(t testing.TB, stations ...uint32) *bench {
-	b := &bench{}
+func newBench(t testing.TB, stations ...uint32) *ftttest.Bus {
+	b := &ftttest.Bus{Wire: 5760}
 	for _, station := range stations {
 		node, err := New(example(station))
 		if err != nil {
 			t.Fatal(err)
 		}
-		b.add(node).node = node
+		b.Add(node)
 	}
 	return b
 }
 
-func (b *bench) add(r role.Role) *host {
-	h := &host{bench: b, role: r, random: rand.New(rand.NewPCG(1, 2))}
-	for id := range h.timers {
-		h.timers[id] = math.MaxInt64
-	}
-	b.hosts = append(b.hosts, h)
-	r.Start(h)
-	return h
-}
-
-func (b *bench) runFor(ns int64) {
-	for end := b.now + ns; ; {
-		var first *host
-		id, due := 0, end
-		for _, h := range b.hosts {
-			for i, at := range &h.timers {
-				if at = max(at, h.stalledUntil); at < due {
-					first, id, due = h, i, at
-				}
-			}
-		}
-		if b.now = max(b.now, due); first == nil {
-			return
-		}
-		if len(first.unread) > 0 {
-			f := first.unread[0]
-			f.Seen, first.unread = b.now, first.unread[1:]
-			first.role.Frame(f)
-			continue
-		}
-		first.timers[id] = math.MaxInt64
-		first.role.Timer(role.Timer(id), b.now)
-	}
-}
-
-func (h *host) hear(frameType uint16, payload []byte) {
-	f := role.Frame{Payload: payload, Type: frameType, At: h.bench.now + 5760, Seen: h.bench.now}
-	if h.bench.now < h.stalledUntil || len(h.unread) > 0 {
-		f.Payload = append([]byte(nil), payload...)
-		h.unread = append(h.unread, f)
-	} else {
-		h.role.Frame(f)
-	}
-}
-
-func (h *host) Send(p role.Packet) role.Sent {
-	h.sent++
-	for _, other := range h.bench.hosts {
-		if other != h {
-			other.hear(p.Type, p.Payload)
-		}
-	}
-	return role.Sent{At: h.bench.now, OK: true}
-}
-
-func (h *host) Record(r stamp.Record) {
-	if h.points[r.Point]++; r.Point == stamp.Point(pb.JournalPoint_JOURNAL_POINT_SLOT_USED) && pb.SlotUse(r.Seq&15) == pb.SlotUse_SLOT_USE_MISSED_BY_HOST {
-		h.missed++
-	}
-}
-
-func (h *host) Now() int64                       { return h.bench.now }
-func (h *host) SetTimer(id role.Timer, at int64) { h.timers[id] = at }
-func (h *host) CancelTimer(id role.Timer)        { h.timers[id] = math.MaxInt64 }
-func (h *host) Rand() *rand.Rand                 { return h.random }
-func (*host) Finish()                            {}
-func (*host) Busy() bool                         { return false }
-func (*host) Collisions() uint64                 { return 0 }
-func (*host) Withdraw(uint64) bool               { return false }
-
 func TestRolesAllocateNothing(t *testing.T) {
-	plain := &bench{}
+	plain := &ftttest.Bus{}
 	for station := range uint32(2) {
 		bus := example(station).GetBus()
 		bus.Events = bus.GetEvents()[:2]
@@ -160,14 +67,14 @@ func TestRolesAllocateNothing(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		plain.add(r)
+		plain.Add(r)
 	}
-	for name, b := range map[string]*bench{"ftt": newBench(t, 0, 1), "baseline": plain} {
+	for name, b := range map[string]*ftttest.Bus{"ftt": newBench(t, 0, 1), "baseline": plain} {
 		// The first run is not counted, and the second has the changes.
-		if n := testing.AllocsPerRun(1, func() { b.runFor(1000 * cycle) }); n != 0 {
+		if n := testing.AllocsPerRun(1, func() { b.RunFor(1000 * cycle) }); n != 0 {
 			t.Errorf("%s: %v allocations", name, n)
 		}
-		if got := b.hosts[0].points; got[pb.FttPoint_FTT_POINT_VERDICT] != 100 || got[pb.FttPoint_FTT_POINT_RECEIVED] < 3000 {
+		if got := b.Hosts[0].Points; got[pb.FttPoint_FTT_POINT_VERDICT] != 100 || got[pb.FttPoint_FTT_POINT_RECEIVED] < 3000 {
 			t.Errorf("%s: only %d verdicts and %d messages", name, got[pb.FttPoint_FTT_POINT_VERDICT], got[pb.FttPoint_FTT_POINT_RECEIVED])
 		}
 	}
@@ -176,21 +83,21 @@ func TestRolesAllocateNothing(t *testing.T) {
 func TestAStalledHostSendsNothingLate(t *testing.T) {
 	for stalled, name := range []string{"master", "station"} {
 		b := newBench(t, 0, 1)
-		b.runFor(10*cycle - 1000)
-		h := b.hosts[stalled]
+		b.RunFor(10*cycle - 1000)
+		h := b.Hosts[stalled]
 		// It wakes in the 300th cycle from here, so the sequence number has wrapped, and after its last slot.
-		before := h.sent
-		h.stalledUntil = 310*cycle - 100_000
-		b.runFor(300 * cycle)
-		if h.sent != before || h.missed < 300 {
-			t.Errorf("%s: it sent %d frames and missed %d slots", name, h.sent-before, h.missed)
+		before := h.Sent
+		h.StalledUntil = 310*cycle - 100_000
+		b.RunFor(300 * cycle)
+		if h.Sent != before || h.Missed < 300 {
+			t.Errorf("%s: it sent %d frames and missed %d slots", name, h.Sent-before, h.Missed)
 		}
-		if alarms := h.points[pb.JournalPoint_JOURNAL_POINT_ALARM]; name == "station" && alarms != 0 {
+		if alarms := h.Points[pb.JournalPoint_JOURNAL_POINT_ALARM]; name == "station" && alarms != 0 {
 			t.Errorf("the station blames the bus for its own stall %d times", alarms)
 		}
-		b.runFor(cycle)
-		if h.sent == before || b.hosts[0].node.Cycle() != 310 || b.hosts[1].node.Cycle() != 310 {
-			t.Errorf("%s: afterwards it sent %d frames, and the cycles are %d and %d", name, h.sent-before, b.hosts[0].node.Cycle(), b.hosts[1].node.Cycle())
+		b.RunFor(cycle)
+		if h.Sent == before || b.Hosts[0].Role.(*Node).Cycle() != 310 || b.Hosts[1].Role.(*Node).Cycle() != 310 {
+			t.Errorf("%s: afterwards it sent %d frames, and the cycles are %d and %d", name, h.Sent-before, b.Hosts[0].Role.(*Node).Cycle(), b.Hosts[1].Role.(*Node).Cycle())
 		}
 	}
 }
