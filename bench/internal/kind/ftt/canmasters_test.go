@@ -2,10 +2,12 @@ package ftt_test
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/hilbench/hilbench/bench/internal/kind/kindtest"
 	"github.com/hilbench/hilbench/bench/internal/rig/simulated"
 	"github.com/hilbench/hilbench/dut/sim"
 	"github.com/hilbench/hilbench/reports/runfolder"
@@ -190,5 +192,36 @@ func TestFaultsOnCAN(t *testing.T) {
 		if !(o.value(alarm, "") > 0 && o.value("time_to_recover", "") < 5*canCycle) {
 			t.Errorf("%s: %s is %v, and the recovery took %v", fault, alarm, o.value(alarm, ""), o.value("time_to_recover", ""))
 		}
+	}
+}
+
+func TestAnyAdmittedSetSurvivesItsMaster(t *testing.T) {
+	ran := 0
+	for seed := range uint64(30) {
+		r := rand.New(rand.NewPCG(seed, 12))
+		keys, names := randomCANBus(r)
+		if strings.Contains(keys, "backups") {
+			continue
+		}
+		// Every such bus runs for 135 ms or more.
+		keys = strings.ReplaceAll(keys, "from: a", "from: c") + fmt.Sprintf(", backups: [g, h], faults: [{at: %dus, node: a, do: silence}]", 20_000+r.IntN(100_000))
+		result, err := kindtest.Try(t, allKinds(), simulated.New(), "{"+keys+"}")
+		if refused(err) {
+			continue
+		} else if err != nil {
+			t.Fatalf("seed %d: %v", seed, err)
+		}
+		o := outcome{result, t}
+		o.expect("takeovers", "", 1)
+		o.expect("over_bound", "", 0)
+		for _, name := range names {
+			o.expect("deadline_misses", name, 0)
+		}
+		if ran++; t.Failed() {
+			t.Fatalf("seed %d: %s", seed, keys)
+		}
+	}
+	if ran < 10 {
+		t.Errorf("only %d sets ran", ran)
 	}
 }

@@ -97,18 +97,22 @@ func TestAdmittedSetsKeepTheirDeadlinesAndBoundsOnCAN(t *testing.T) {
 	tryRandomSets(t, randomCANBus, "alarms_frame_lost", "alarms_sync_missing")
 }
 
+// refused reports whether a step was turned down for its load.
+func refused(err error) bool {
+	return err != nil && regexp.MustCompile("would not admit|do not fit a cycle|to bridge changes").MatchString(err.Error())
+}
+
 // tryRandomSets runs buses on a model with drifting clocks, and NICs with jitter. None may raise one of alarms.
 func tryRandomSets(t *testing.T, draw func(*rand.Rand) (keys string, names []string), alarms ...string) {
 	sets := 150
 	if testing.Short() {
 		sets = 25
 	}
-	refusal := regexp.MustCompile("would not admit|do not fit a cycle|to bridge changes")
 	admitted, tight := 0, 0
 	for seed := range uint64(sets) {
 		keys, names := draw(rand.New(rand.NewPCG(seed, 11)))
 		result, err := kindtest.Try(t, allKinds(), simulated.New(), "{"+keys+"}")
-		if err != nil && refusal.MatchString(err.Error()) {
+		if refused(err) {
 			continue
 		} else if err != nil {
 			t.Fatalf("seed %d: %v", seed, err)

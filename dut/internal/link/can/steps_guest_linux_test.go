@@ -14,8 +14,8 @@ import (
 	"github.com/hilbench/hilbench/internal/guest"
 )
 
-// runOnBus runs steps, which must pass, between two nodes on a new bus. It returns how many samples each primary series has.
-func runOnBus(t *testing.T, steps string) (counts []int) {
+// startBus starts two nodes on a new bus, and returns a folder with their rig.yaml.
+func startBus(t *testing.T) string {
 	nic, dir := newBus(t), t.TempDir()
 	rig := fmt.Sprintf("paths: [{name: bus, can: true, ports: {a: %s, b: %[1]s}}]\nnodes:\n", nic.Name)
 	for i, name := range []string{"a", "b"} {
@@ -34,6 +34,12 @@ func runOnBus(t *testing.T, steps string) (counts []int) {
 		rig += fmt.Sprintf("  - {name: %s, address: %q}\n", name, address)
 	}
 	guest.Must(t, os.WriteFile(filepath.Join(dir, "rig.yaml"), []byte(rig), 0o666))
+	return dir
+}
+
+// runOnBus runs steps, which must pass, between two nodes on a new bus. It returns how many samples each primary series has.
+func runOnBus(t *testing.T, steps string) (counts []int) {
+	dir := startBus(t)
 	guest.Must(t, os.WriteFile(filepath.Join(dir, "suite.yaml"), []byte("steps: ["+steps+"]"), 0o666))
 	run := exec.Command("benchctl", "run", "suite.yaml", "--rig", "rig.yaml", "--set", "link=can", "--set", "wait=sleep", "--json")
 	run.Dir, run.Stderr = dir, os.Stderr

@@ -98,7 +98,10 @@ func (a *asynchronous) submit() {
 	a.withdraw(now)
 	for _, o := range a.outlets {
 		// The protocol's own frames depend on the cycle, so they wait until that is known.
-		for !o.shut && o.count < mailboxes && (o.event != nil || !a.queuedEarly) && a.send(o) {
+		for !o.shut && o.count < mailboxes && (o.event != nil || !a.queuedEarly) {
+			if !a.send(o) {
+				break
+			}
 		}
 	}
 	a.withdraw(now)

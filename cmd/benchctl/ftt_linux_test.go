@@ -44,3 +44,13 @@ func TestCamerasInTheSimulator(t *testing.T) {
 		}
 	}
 }
+
+func TestFTTOnARack(t *testing.T) {
+	testrig.Namespaces(t)
+	suite := plantStep(t, "kind: ftt, cycle: 40ms, guard: 7ms, duration: 1s, wait: sleep, streams: [{from: a, to: b, period: 1}, {name: s, from: b, to: a, period: 1}]")
+	p := testrig.TwoHosts(t).Client("run", suite, "--json").Expect(0)
+	// Its slot follows the first stream's, which is a guard long.
+	if s := p.Summary().One("response", "stream=s"); s.Count+s.Lost+s.Dropped != 25 || s.Count == 0 || s.P50 < 3.5e6 {
+		t.Errorf("want 25 releases, each after the first slot: %+v", s)
+	}
+}
