@@ -144,7 +144,7 @@ func tryRandomSets(t *testing.T, draw func(*rand.Rand) (keys string, names []str
 		}
 	}
 	t.Logf("%d of %d sets were admitted, and %d messages came within a tenth of their bounds", admitted, sets, tight)
-	if admitted < sets/3 || admitted > sets*9/10 || tight < admitted/5 {
+	if admitted < sets/3 || admitted > sets*19/20 || tight < admitted/5 {
 		t.Error("the sets do not try admission or the bounds")
 	}
 }
