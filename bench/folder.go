@@ -43,7 +43,10 @@ func (j *job) createFolder(opened rig.Opened) (string, *runfolder.Writer, error)
 	layout, now := j.rig.Layout(), time.Now()
 	manifest := &pb.Manifest{
 		Version: version.String(), Suite: j.suite.Name, Rig: layout.Name, Started: timestamppb.New(now), Seed: j.Seed, Labels: j.labels,
-		SuiteSource: j.suite.Source, Overrides: j.Set, Steps: j.plan.Resolved(), Nodes: opened.Nodes, Notes: layout.Notes,
+		SuiteSource: j.suite.Source, Overrides: j.Set, Steps: j.plan.Resolved(), Nodes: opened.Nodes,
+	}
+	if len(j.plan.Nodes()) > 0 { // arithmetic alone owes nothing to the rig
+		manifest.Notes = layout.Notes
 	}
 	for _, path := range layout.Paths {
 		manifest.Devices = append(manifest.Devices, &pb.Device{Name: path.Name, Virtual: path.Virtual, RateBps: path.RateBps})

@@ -2,6 +2,7 @@
 package plan
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -56,7 +57,7 @@ func New(s *suite.Suite, layout rig.Layout) (*Plan, error) {
 			}
 			switch {
 			case errors.Is(err, kind.ErrLacks) && (step.Optional || layout.StandIn):
-				lacking = c.Locate(err)
+				lacking = cmp.Or(lacking, c.Locate(err))
 				p.leaveOut(step, err)
 			case err != nil:
 				return nil, c.Locate(err)

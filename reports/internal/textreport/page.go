@@ -73,7 +73,8 @@ func (p *page) grid(t *table.Table) []string {
 
 func (p *page) fits(t *table.Table) bool { return p.ruler.StringWidth(p.grid(t)[0]) <= pageWidth }
 
-// table prints a table. One that is too wide goes on below, with its columns of text repeated.
+// table prints a table. One that is too wide goes on below, with its columns of text repeated
+// in the rows that have more to show.
 func (p *page) table(t *table.Table) {
 	lead := slices.Index(t.Numeric, true)
 	end := len(t.Header)
@@ -83,7 +84,9 @@ func (p *page) table(t *table.Table) {
 	if end < len(t.Header) && p.fits(columns(t, lead, lead, end)) {
 		p.table(columns(t, lead, lead, end))
 		p.line("")
-		p.table(columns(t, lead, end, len(t.Header)))
+		rest := columns(t, lead, end, len(t.Header))
+		rest.Rows = slices.DeleteFunc(rest.Rows, func(row []string) bool { return strings.Join(row[lead:], "") == "" })
+		p.table(rest)
 		return
 	}
 	for _, line := range p.grid(t) {
