@@ -16,9 +16,9 @@ type action struct {
 	instant bool
 }
 
-// SimpleMachine is that of Turan (2011). It can "work" until it breaks down, and then needs a "repair".
+// SimpleMachine is that of Turan (2011). It needs a "repair", and can then "work" until it breaks down again.
 func SimpleMachine(unit time.Duration) *Machine {
-	return &Machine{cycle: []action{{command: "work"}, {command: "repair"}}, unit: unit}
+	return &Machine{cycle: []action{{command: "repair"}, {command: "work"}}, unit: unit}
 }
 
 // Robot is the arm of the workcell of Sezer (2013). "sC" moves it to the conveyor, and "sI" back.

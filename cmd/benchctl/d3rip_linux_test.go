@@ -32,3 +32,20 @@ func TestD3RIPSurvivesAStoppedNode(t *testing.T) {
 		}
 	}
 }
+
+func TestD2RIPRunsDARTAndD3RIPCarriesFramesLive(t *testing.T) {
+	testrig.Namespaces(t)
+	got := testrig.Held(t, `steps:
+  - {name: own, kind: d2rip, coordination: dart, slot: 10ms, duration: 1s, time_scale: 0s, wait: sleep, other_traffic: {size: 1518, interval: 50ms}}
+  - {name: carried, kind: round-trip, link: ethernet, protocol: {d3rip: {slot: 5ms}}, count: 20, interval: 40ms, timeout: 30s, wait: sleep}`).Release().Expect(0).Summary()
+	for _, name := range []string{"other_damaged", "requests_unplaced", "plant_actions_repeated"} {
+		if f := got.Figure(name); f.Value != 0 {
+			t.Errorf("%+v", f)
+		}
+	}
+	for _, metric := range []string{"to_wire", "other_delivery", "round_trip"} {
+		if s := got.One(metric); s.Count == 0 || s.Min <= 0 {
+			t.Errorf("%s: %+v", metric, s)
+		}
+	}
+}

@@ -85,16 +85,17 @@ func (s *script) share(asker, peer, query uint32, replyAwaits bool) {
 	s.send(asker, query+2, asker)
 }
 
-// newSimpleMachine is that of Turan 2011, section 3. G2's node emulates the machine, which works again once μ is committed.
+// newSimpleMachine is that of Turan 2011, section 3. G2's node emulates the machine, which starts broken down.
+// Only the commit of μ sets it to work, so a commit that came twice would show.
 func newSimpleMachine(dart bool) cell {
 	const g1, g2, mu = 1, 2, 1
 	s := newScript(simpleMachine, dart, g2, 2, 5, pb.RipMachine_RIP_MACHINE_UNSPECIFIED, pb.RipMachine_RIP_MACHINE_SIMPLE)
-	for _, command := range []string{"work", "repair"} {
-		s.add(g2, &pb.RipInstruction{Instruction: &pb.RipInstruction_Command{Command: command}})
-		s.await(g2)
-	}
+	s.add(g2, &pb.RipInstruction{Instruction: &pb.RipInstruction_Command{Command: "repair"}})
+	s.await(g2)
 	s.share(g2, g1, mu, false)
+	s.nodes[g2-1].Triggers = []*pb.RipTrigger{{Event: mu + 2, Command: "work"}}
 	s.hear(g2, mu+2)
+	s.await(g2)
 	return s.cell
 }
 

@@ -81,7 +81,9 @@ func (c *D2Carrier) plan(cargo slotted.Cargo, plane *Plane) (slotted.Carrier, er
 		station.Schedule.Cycle, station.Schedule.Requests = append(station.Schedule.Cycle, node+1), append(station.Schedule.Requests, proto.CloneOf(request))
 	}
 	period := max((eligible+slot-1)/slot, ends) * slot
-	carry := func(s *kind.Session, _ kind.Part, round *rig.Round) rig.Collector {
+	carry := func(s *kind.Session, part kind.Part, round *rig.Round) rig.Collector {
+		storeTime(s, part, figureSlot, slot, "")
+		storeTime(s, part, figureCycle, period, "from one real-time slot of an end to its next")
 		if cargo.Interval > 0 && cargo.Interval < period {
 			s.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "each end has a slot every %v and sends every %v, so frames replace each other in the transmit buffer, and count as lost", period, cargo.Interval)
 		}
@@ -107,8 +109,8 @@ func (c *D2Carrier) usualPeriod(cargo slotted.Cargo, payload int) units.Duration
 	switch {
 	case c.Slot > 0:
 		return min(wholeMs(slotsInPeriod*c.Slot), maxByte*units.Millisecond)
-	case cargo.Route.Path.Virtual:
-		return max(min(cmp.Or(cargo.Interval, hostPeriod), hostPeriod)/period, 1) * period
+	case cargo.Route.Path.Virtual: // twice in an interval, so that an answer is back within it
+		return max(min(cmp.Or(cargo.Interval/2, hostPeriod), hostPeriod)/period, 1) * period
 	}
 	for period < maxByte*units.Millisecond && c.room(cargo.Route.Path, period/slotsInPeriod) < payload {
 		period += units.Millisecond

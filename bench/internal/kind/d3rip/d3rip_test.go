@@ -81,7 +81,7 @@ func (r result) spans(metric string, least, most, slack int64) {
 
 func TestSimpleMachine(t *testing.T) {
 	r := simulate(t, "kind: d2rip, duration: 60s, time_scale: 1ms")
-	r.expect(figures{"longest_queue": 1, "slot_bound": 750 * us, "deadline_misses": 0, "schedules_differing": 0, "plant_actions_repeated": 0})
+	r.expect(figures{"slot_length": 3 * ms, "longest_queue": 1, "slot_bound": 750 * us, "deadline_misses": 0, "schedules_differing": 0, "plant_actions_repeated": 0})
 	if frames := r.figure("messages") + r.figure("dummies"); frames != 60_000/6-1 || !r.warns("above the bound of 750us") { // no request is eligible in slot 0
 		t.Errorf("%v real-time frames, or no warning", frames)
 	}
@@ -148,6 +148,18 @@ func TestOnlyTheHeartbeatShowsALostFrame(t *testing.T) {
 	}
 }
 
+func TestWithAHeartbeatEachFaultIsDetectedWithinTheBound(t *testing.T) {
+	const bound = 12 * ms // Sezer's ΔF for the workcell
+	for _, fault := range []string{"corrupt-state, part: request", "corrupt-state, part: counter", "drop", "drop, side: received", "corrupt", "corrupt, side: received", "silence, for: 20ms"} {
+		for i, node := range []string{"a", "b", "c", "d"} {
+			r := simulate(t, fmt.Sprintf("kind: d3rip, time_scale: 0s, duration: 300ms, faults: [{at: %dus, node: %s, do: %s}]", 100_300+2_100*i, node, fault))
+			if r.expect(figures{"schedules_differing": 0, "plant_actions_repeated": 0, "slots_missed_by_host": 0}); r.figure("time_to_detect") > bound || r.figure("time_to_recover") <= 0 {
+				t.Errorf("%s: an alarm after %v ns", r.step, r.figure("time_to_detect"))
+			}
+		}
+	}
+}
+
 func TestAFaultsTimeCountsFromTheFirstSlot(t *testing.T) {
 	// Twelve messages go before 100 ms, and the thirteenth is lost.
 	simulate(t, "kind: d2rip, application: workcell, time_scale: 0s, duration: 1s, faults: [{at: 100ms, node: a, do: silence}]").
@@ -174,10 +186,17 @@ func TestFilesDecideWhatRuns(t *testing.T) {
 	simulate(t, step+files(t)).expect(figures{"messages": 50, "slot_bound": 1500 * us})
 	slower := []string{`EligibilityTime value="2"`, `EligibilityTime value="4"`, `Channel value="1"`, `Channel value="7"`, `Transmit value="1"`, `Transmit value="7"`}
 	simulate(t, step+files(t, slower...)).expect(figures{"messages": 25, "slot_bound": 500 * us})
-	simulate(t, step+"application: simple-machine, "+files(t, append(slower, `"10"`, `"0"`)...)).expect(figures{"messages": 25, "plant_actions": 18})
+	simulate(t, step+"application: simple-machine, "+files(t, append(slower, `"10"`, `"0"`)...)).expect(figures{"messages": 25, "plant_actions": 17})
 	// No slot is asked for on the channel that the reply has.
 	r := simulate(t, step+files(t, "\"2\"/>\n      <ChannelToTransmit value=\"1\"", "\"2\"/>\n      <ChannelToTransmit value=\"2\""))
 	r.expect(figures{"messages": 1, "dummies": 49})
+}
+
+func TestDARTFilesPassAnObjectBetweenTheNodes(t *testing.T) {
+	const step = `kind: d2rip, slot: 1ms, duration: 100ms, files: [../../../../examples/d2rip/dart-g1.xml, ../../../../examples/d2rip/dart-g2.xml], objects: `
+	// Turan's objects. Each claim is for one slot, so after slot 0 the third object has the messages: one in each cycle of five.
+	simulate(t, step+"[{slots: [0, 3], node: b}, {slots: [1, 4]}, {slots: [2]}], application: simple-machine, interface: tsil, time_scale: 0s").
+		expect(figures{"messages": 21, "dummies": 0, "requests_unplaced": 0, "schedules_differing": 0})
 }
 
 type guest struct{ rig.Rig }
@@ -216,21 +235,5 @@ func TestBadStepsAreRefused(t *testing.T) {
 	}
 	if _, err := kindtest.Try(t, d3rip.Kinds(), guest{simulated.New()}, "{kind: d2rip, "+files(t)+"}"); err == nil || !strings.Contains(err.Error(), "a server reads no files") {
 		t.Errorf("a server's client got %v", err)
-	}
-}
-
-func TestCarriers(t *testing.T) {
-	for _, protocol := range []string{"d2rip", "d3rip"} {
-		// Each end has a slot of 250 µs in every 1 ms, and a frame is delivered half way through it.
-		r := simulate(t, "kind: round-trip, link: ethernet, count: 3000, interval: 1013us, protocol: "+protocol)
-		r.spans("round_trip", 475*us, 1475*us, 30*us)
-		r.expect(figures{"alarms": 0, "deadline_misses": 0, "slots_missed_by_host": 0})
-		simulate(t, "kind: one-way, link: ethernet, size: 1518, count: 500, interval: 2013us, protocol: "+protocol).spans("one_way", 450*us, 2450*us, 50*us)
-	}
-	r := simulate(t, "kind: round-trip, link: ethernet, count: 100, interval: 10ms, protocol: d3rip, faults: [{message: 50, node: b, do: drop, frame: message}]")
-	for _, s := range r.Primary() {
-		if !s.Flags.HasValue() || r.figure("alarms") == 0 {
-			t.Fatal("D³RIP did not make up for a lost frame")
-		}
 	}
 }

@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/hilbench/hilbench/bench/internal/kind"
 	"github.com/hilbench/hilbench/bench/internal/suite"
+	"github.com/hilbench/hilbench/internal/units"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
@@ -15,6 +17,8 @@ const (
 	figureEvents    = "events_delivered"
 	figureDiffering = "schedules_differing"
 	figureQueue     = "longest_queue"
+	figureSlot      = "slot_length"
+	figureCycle     = "cycle_time"
 	figureBound     = "slot_bound"
 	figureUnplaced  = "requests_unplaced"
 	figureActions   = "plant_actions"
@@ -29,7 +33,7 @@ const (
 )
 
 func ownFigures() []suite.Figure {
-	figures := []suite.Figure{{Name: figureBound, Unit: pb.Unit_UNIT_NANOSECONDS}}
+	figures := []suite.Figure{{Name: figureSlot, Unit: pb.Unit_UNIT_NANOSECONDS}, {Name: figureBound, Unit: pb.Unit_UNIT_NANOSECONDS}}
 	for _, name := range []string{
 		figureMessages, figureDummies, figureEvents, figureDiffering, figureQueue, figureUnplaced, figureActions, figureRepeated,
 		figureRollbacks, figureResent, figureFlaggedIn, figureResumedAt, figurePackets, figureRefused, figureDamaged,
@@ -52,14 +56,17 @@ func (r *rollbacks) add(e entry) {
 	}
 }
 
-func (l *ledger) store(f *pb.Figure, value int64) {
-	f.Step, f.Labels, f.Repeat = l.session.Step, l.session.Labels, uint32(l.part.Repeat)
-	f.Value = new(float64(value))
-	l.session.Folder.Figure(f)
+func store(s *kind.Session, part kind.Part, f *pb.Figure, value int64) {
+	f.Step, f.Labels, f.Repeat, f.Value = s.Step, s.Labels, uint32(part.Repeat), new(float64(value))
+	s.Folder.Figure(f)
+}
+
+func storeTime(s *kind.Session, part kind.Part, name string, value units.Duration, note string) {
+	store(s, part, &pb.Figure{Name: name, Unit: pb.Unit_UNIT_NANOSECONDS, Note: note}, int64(value))
 }
 
 func (l *ledger) count(name string, value int64, note string) {
-	l.store(&pb.Figure{Name: name, Note: note}, value)
+	store(l.session, l.part, &pb.Figure{Name: name, Note: note}, value)
 }
 
 // each returns a count of every node.
@@ -122,7 +129,7 @@ func (l *ledger) concludeSchedule() {
 		queue := max(slices.Max(l.each(pb.RipPoint_RIP_POINT_LONGEST_QUEUE)), 1)
 		l.count(figureQueue, queue, "")
 		bound := warnOfBound(l.session, s, slices.Concat(s.GetRequests(), l.cell.requests()), int(queue))
-		l.store(&pb.Figure{Name: figureBound, Unit: pb.Unit_UNIT_NANOSECONDS, Note: "the longest slot that guarantees every deadline"}, int64(bound))
+		storeTime(l.session, l.part, figureBound, bound, "the longest slot that guarantees every deadline")
 	}
 }
 

@@ -60,7 +60,10 @@ func (p *Params) plan(layout rig.Layout, application string, layers Layers, plan
 		m.round.Tasks = append(m.round.Tasks, rig.Task{Node: node, Task: task, Leads: true})
 	}
 	protocol := plane.protocol(station)
-	protocol.Spoils = []string{metricToWire, metricToInterface, metricOther, figureMessages, figureRollbacks, figureFlaggedIn, figureResumedAt}
+	protocol.Spoils = []string{
+		metricToWire, metricToInterface, metricOther, metricMedium, metricTotal, metricRollbackTotal,
+		figureMessages, figureEvents, figureDummies, figureActions, figureRollbacks, figureResent, figureFlaggedIn, figureResumedAt, figurePackets, figureRefused,
+	}
 	plan := kind.Plan{Device: route.Path.Name, Nodes: nodes, SelfContained: true, Estimate: p.Duration, Measurement: m}
 	// A fault's time counts from the first slot, so it is checked as given, and then put off.
 	if _, err := slotted.Watch(plan, protocol, p.Timetable); err != nil {
@@ -151,6 +154,7 @@ func (m *measurement) Measure(ctx context.Context, s *kind.Session, part kind.Pa
 	if len(m.cell.unsent) > 0 {
 		s.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "no node sends the input events %v of the files", slices.Compact(slices.Sorted(slices.Values(m.cell.unsent))))
 	}
+	storeTime(s, part, figureSlot, units.Duration(m.station.GetSchedule().GetSlotNs()), "")
 	l := newLedger(m, s, part)
 	outcomes, err := s.Round(ctx, part, m.round, l)
 	if l.settle(everything); err == nil {

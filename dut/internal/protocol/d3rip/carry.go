@@ -11,6 +11,12 @@ const carriedChannel = 1
 // Attach implements carrier.Protocol.
 func (s *Station) Attach(application carrier.Application) { s.carried = application }
 
+// Holds implements carrier.Holder. A message that a rollback has undone is held again.
+func (s *Station) Holds() bool {
+	place := s.outbox.place(carriedChannel)
+	return place >= 0 && (s.outbox.channels[place].full || s.outbox.next(carriedChannel, &s.replica.State) != nil)
+}
+
 // Offer writes to the channel's buffer, and so replaces a frame that no slot has taken yet.
 func (s *Station) Offer(station int, payload []byte) bool {
 	if s.config.GetCarrying() == nil || station < 0 || station >= int(s.rules.Nodes) {

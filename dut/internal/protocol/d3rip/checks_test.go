@@ -9,6 +9,7 @@ import (
 
 	"github.com/hilbench/hilbench/dut/internal/protocol/d3rip/wire"
 	"github.com/hilbench/hilbench/internal/frame"
+	"github.com/hilbench/hilbench/internal/stamp"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
@@ -40,8 +41,10 @@ func TestWithoutFaultsEachSlotHasOneOwner(t *testing.T) {
 			n.each(func(s *pb.RipStation) { s.Plane = plane })
 		}
 		n.load(700, 3*ms)
+		n.aloha = true
 		o := n.simulate(t, seed)
 		o.checkSound(t, n, 450)
+		o.checkNoHostIsBlamed(t)
 		owned := map[uint64]bool{}
 		for node := range o.records {
 			for _, r := range at(o, node, pb.JournalPoint_JOURNAL_POINT_SLOT_USED) {
@@ -55,8 +58,8 @@ func TestWithoutFaultsEachSlotHasOneOwner(t *testing.T) {
 			t.Errorf("%d of 600 slots have an owner", len(owned))
 		}
 		alarms, rollbacks := total(o, pb.JournalPoint_JOURNAL_POINT_ALARM), total(o, pb.RipPoint_RIP_POINT_RESUMED_AT)
-		if o.traffic.Collisions > 0 || alarms > 0 || rollbacks > 0 || len(o.uses(pb.SlotUse_SLOT_USE_MISSED_BY_HOST)) > 0 {
-			t.Errorf("%d collisions, %d alarms, %d rollbacks, or missed slots", o.traffic.Collisions, alarms, rollbacks)
+		if o.traffic.Collisions > 0 || alarms > 0 || rollbacks > 0 {
+			t.Errorf("%d collisions, %d alarms and %d rollbacks", o.traffic.Collisions, alarms, rollbacks)
 		}
 	})
 }
@@ -215,10 +218,14 @@ func randomFault(r *rand.Rand, nodes int) (node int, f *pb.Fault) {
 	return r.IntN(nodes), f
 }
 
+// Odd seeds run on the published medium. Seed 161 needs the backoff, and 203 shifts a clock back past an armed timer.
 func TestAfterAnySingleFaultTheSchedulesAgreeAndNoActionIsRepeated(t *testing.T) {
 	rolledBack := 0
-	const seeds = 200
-	eachSeed(t, seeds, func(t *testing.T, r *rand.Rand, seed uint64) {
+	seeds := 204
+	if testing.Short() {
+		seeds = 24
+	}
+	eachSeed(t, uint64(seeds), func(t *testing.T, r *rand.Rand, seed uint64) {
 		n := randomNetwork(r, 1500, func() (uint32, uint32) { return 6 + r.Uint32N(10), 16 + r.Uint32N(20) })
 		node, fault := randomFault(r, len(n.stations))
 		if fault.GetKind() != pb.FaultKind_FAULT_KIND_SHIFT_CLOCK && r.IntN(2) == 0 { // few other slots, or none
@@ -227,14 +234,21 @@ func TestAfterAnySingleFaultTheSchedulesAgreeAndNoActionIsRepeated(t *testing.T)
 		}
 		// Without a heartbeat, nothing shows a frame that is not there.
 		plane := &pb.RipPlane{Depth: 1 + r.Uint32N(4), Heartbeat: fault.GetKind() != pb.FaultKind_FAULT_KIND_CORRUPT_STATE || r.IntN(2) == 0}
-		n.each(func(s *pb.RipStation) { s.Plane = plane })
-		n.faults = map[int][]*pb.Fault{node: {fault}}
+		n.each(func(s *pb.RipStation) {
+			if s.Plane = plane; !plane.GetHeartbeat() { // a flag can then wait 300 ms for a slot
+				s.Slots += 400
+			}
+		})
+		n.faults, n.aloha = map[int][]*pb.Fault{node: {fault}}, seed%2 == 1 && plane.GetHeartbeat()
 		t.Logf("%v at node %d, with %v", fault, node+1, plane)
 		o := n.simulate(t, seed)
 		o.checkSound(t, n, uint64(n.stations[0].GetSlots()-100))
+		o.checkNoHostIsBlamed(t)
 		rolledBack += min(total(o, pb.RipPoint_RIP_POINT_RESUMED_AT), 1)
 		for node := range o.records {
 			alarms, recoveries := at(o, node, pb.JournalPoint_JOURNAL_POINT_ALARM), at(o, node, pb.JournalPoint_JOURNAL_POINT_RECOVERED)
+			// Requests that take every slot starve IEEE 1588, with or without a fault.
+			alarms = slices.DeleteFunc(alarms, func(r stamp.Record) bool { return pb.Alarm(r.Seq&0xff) == pb.Alarm_ALARM_MASTER_LOST })
 			if len(alarms) > 0 && (len(recoveries) == 0 || recoveries[len(recoveries)-1].Value < alarms[len(alarms)-1].Value) {
 				t.Errorf("node %d's alarm stands", node+1)
 			}
@@ -253,4 +267,5 @@ func TestANodeThatMissesTheSYNCFrameJoinsWithTheNext(t *testing.T) {
 	if o.checkSound(t, n, 200); total(o, pb.JournalPoint_JOURNAL_POINT_FAULT) != 1 {
 		t.Error("the fault did not strike")
 	}
+	o.checkNoHostIsBlamed(t)
 }

@@ -142,7 +142,7 @@ func (l *lab) outcome() *outcome {
 }
 
 func TestReplicasSurviveTheirHostsStalls(t *testing.T) {
-	missed := 0
+	missed, flagged := 0, 0
 	eachSeed(t, 90, func(t *testing.T, r *rand.Rand, seed uint64) {
 		n := randomNetwork(r, 1000, func() (uint32, uint32) { return r.Uint32N(8), 8 + r.Uint32N(8) })
 		plane := [...]*pb.RipPlane{nil, {Depth: 1}, {Depth: 2, Heartbeat: true}}[seed%3]
@@ -152,24 +152,50 @@ func TestReplicasSurviveTheirHostsStalls(t *testing.T) {
 		o := l.outcome()
 		o.checkSound(t, n, 900)
 		missed += len(o.uses(pb.SlotUse_SLOT_USE_MISSED_BY_HOST))
+		if slices.ContainsFunc(at(o, 0, pb.RipPoint_RIP_POINT_TO_WIRE), stalled) {
+			flagged++
+		}
 	})
-	if missed < 1000 {
-		t.Errorf("only %d slots are reported as missed by a host", missed)
+	if missed < 1000 || flagged < 20 {
+		t.Errorf("only %d slots are reported as missed by a host, and %d rounds have a message that waited for that", missed, flagged)
 	}
 }
 
 func TestAStationAllocatesNothing(t *testing.T) {
-	r := rand.New(rand.NewPCG(1, 1))
-	n := randomNetwork(r, 2000, func() (uint32, uint32) { return 8, 20 })
-	n.each(func(s *pb.RipStation) { s.Plane = &pb.RipPlane{Depth: 1, Heartbeat: true} })
-	n.load(600, 20*ms)
-	l, until := newLab(t, n, r, 2000, never), int64(0)
-	if allocations := testing.AllocsPerRun(1, func() { until += 1500 * ms; l.run(until) }); allocations > 0 {
-		t.Errorf("%v allocations", allocations)
+	var l *lab
+	// Each try is the same round. The count is the whole process's, so the runtime can add to it.
+	least := math.Inf(1)
+	for try := 0; try < 5 && least > 0; try++ {
+		r, until := rand.New(rand.NewPCG(1, 1)), int64(0)
+		n := randomNetwork(r, 2000, func() (uint32, uint32) { return 8, 20 })
+		n.each(func(s *pb.RipStation) { s.Plane = &pb.RipPlane{Depth: 1, Heartbeat: true} })
+		n.load(600, 20*ms)
+		l = newLab(t, n, r, 2000, never)
+		least = min(least, testing.AllocsPerRun(1, func() { until += 1500 * ms; l.run(until) }))
+	}
+	if least > 0 {
+		t.Errorf("%v allocations", least)
 	}
 	o := l.outcome()
 	if total(o, pb.RipPoint_RIP_POINT_RESUMED_AT) == 0 || total(o, pb.RipPoint_RIP_POINT_PACKET_CAME) == 0 || len(o.uses(pb.SlotUse_SLOT_USE_SYNC)) == 0 || !l.hosts[0].done {
 		t.Error("the round had no rollback, no packet, no clock message or no end")
+	}
+}
+
+func TestAnOfferedFrameIsHeldUntilItsSlot(t *testing.T) {
+	n := newNetwork(2, 30)
+	request := &pb.RipRequest{Node: 1, Channel: 1, EligibleMs: 10, DeadlineMs: 15}
+	n.schedule().Requests, n.stations[0].Carrying = []*pb.RipRequest{request}, request
+	l := newLab(t, n, rand.New(rand.NewPCG(1, 1)), 1, 0)
+	station := l.hosts[0].station
+	if station.Holds() || !station.Offer(1, []byte{1}) {
+		t.Fatal("it holds a frame before any offer, or refuses one")
+	}
+	// Slot 10 begins at 11 ms, and is decided at 10.6 ms.
+	for _, until := range []int64{10 * ms, 11*ms - us, 11*ms + us} {
+		if l.run(until); station.Holds() != (until < 11*ms) {
+			t.Errorf("at %d ns, Holds is %v", until, station.Holds())
+		}
 	}
 }
 

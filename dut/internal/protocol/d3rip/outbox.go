@@ -41,9 +41,9 @@ type channel struct {
 type message struct {
 	body     []byte
 	sequence uint16
-	// written and handed are instants, and slot is the one that it was handed over for.
-	written, handed, slot int64
-	sent                  bool
+	// written and handed are instants in the node's own time.
+	written, handed int64
+	sent            bool
 }
 
 func (s *Station) openOutbox() error {
@@ -121,7 +121,7 @@ func (o *outbox) handOver(number uint8, state *schedule.State, now int64) bool {
 	c.handed++
 	m := &c.history[c.handed%kept]
 	*m, c.buffer, c.full = c.buffer, message{body: m.body}, false
-	m.sequence, m.handed, m.slot = c.handed, now, state.Slot
+	m.sequence, m.handed = c.handed, now
 	return true
 }
 

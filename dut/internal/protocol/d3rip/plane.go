@@ -11,6 +11,9 @@ import (
 // It is above the longest eligibility time.
 const longestHeld = 300_000_000
 
+// promptFlags is how many failures of one alarm are flagged without a backoff.
+const promptFlags = 4
+
 // plane is the dependability plane.
 type plane struct {
 	on, heartbeat bool
@@ -24,6 +27,8 @@ type plane struct {
 	alarmed  bool
 	furthest int64
 	missing  uint32
+	// failures counts those of the alarm. The present one is not flagged before slot quietUntil.
+	failures, quietUntil int64
 	// misread spoils the next real-time header.
 	misread bool
 }
@@ -54,7 +59,7 @@ func (s *Station) test(f *wire.Frame) {
 	case f.Tag.Stream != turn.Stream || f.Plane.Serving != turn.Request || f.Tag.Digest != uint16(s.replica.Digest()):
 		s.fail(pb.Alarm_ALARM_SCHEDULE_MISMATCH, f.Tag.Node)
 	case p.alarmed && p.missing == 0 && s.replica.Messages >= p.furthest:
-		p.alarmed = false
+		p.alarmed, p.failures = false, 0
 		s.journal.Recovered(s.Env.Now())
 	}
 }
@@ -77,6 +82,11 @@ func (s *Station) failAfter(messages int64, alarm pb.Alarm, node uint8) {
 	}
 	p.failed, p.alarmed, p.since, p.keep = true, true, s.replica.Slot, max(messages-p.depth, 0)
 	p.furthest = max(p.furthest, messages)
+	// Replicas that differ can fall into a cycle in which a flag always meets another frame. Where overlapping
+	// frames are lost, only chance breaks that.
+	if p.failures++; p.failures > promptFlags && p.heartbeat {
+		p.quietUntil = p.since + s.Env.Rand().Int64N(4*int64(s.rules.Nodes))
+	}
 	// A mismatch that outlives a rollback needs an older checkpoint. A silence does not, however long it lasts.
 	if alarm != pb.Alarm_ALARM_SCHEDULE_MISMATCH {
 		p.keep = max(p.keep, min(p.floor, messages))

@@ -33,6 +33,7 @@ func (s *Station) receive(raw role.Frame, own bool) {
 	}
 	if !s.slots.running { // the SYNC frame was lost
 		s.join(f.Start-int64(f.Slot)*s.rules.Slot, f.Start-raw.Seen)
+		s.slots.joined = int64(f.Slot) + 1
 	}
 	if f.Tag.Node == master && !own {
 		s.clock.atLeast(f.Start, raw.Seen)

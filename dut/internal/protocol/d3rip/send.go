@@ -28,8 +28,8 @@ func (s *Station) transmit(now int64) {
 	window, out := s.window(slot), s.compose()
 	s.slots.settled = true
 	composed := s.Env.Now()
-	if composed+s.wireTime(len(out.Payload)) > window.Ends {
-		s.journal.Missed(window, composed)
+	if takes := s.wireTime(len(out.Payload)); composed+takes > window.Ends {
+		s.letPass(composed, takes)
 		return
 	}
 	sent := s.Env.Send(out.Packet)
@@ -109,9 +109,12 @@ func (s *Station) sentMessage(m *message, turn schedule.Turn, window journal.Slo
 		return
 	}
 	var flags stamp.Flags
-	if m.sent = true; sent.Held || m.slot != slot {
+	if m.sent = true; s.slots.missed > m.written {
 		flags = stamp.Stalled
 	}
-	s.record(pb.RipPoint_RIP_POINT_TO_INTERFACE, slot, m.handed-m.written, 0)
+	s.record(pb.RipPoint_RIP_POINT_TO_INTERFACE, slot, m.handed-m.written, flags)
+	if sent.Held {
+		flags = stamp.Stalled
+	}
 	s.record(pb.RipPoint_RIP_POINT_TO_WIRE, slot, s.journal.NodeTime(sent.At)-m.written, flags)
 }

@@ -2,6 +2,7 @@ package d3rip_test
 
 import (
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"google.golang.org/protobuf/proto"
@@ -19,6 +20,8 @@ const us, ms = 1000, 1_000_000
 type network struct {
 	stations []*pb.RipStation
 	faults   map[int][]*pb.Fault
+	// aloha is the published medium, on which frames that overlap are all lost. A real hub's NICs send them again.
+	aloha bool
 }
 
 // newNetwork has TSIL with slots of 1 ms, and no requests.
@@ -103,7 +106,11 @@ func (n *network) simulate(t *testing.T, seed uint64) *outcome {
 		role := &pb.Role{Role: &pb.Role_RipStation{RipStation: proto.CloneOf(station)}}
 		round.Tasks = append(round.Tasks, sim.Task{Node: i, Task: &pb.Task{Role: role, Link: link, Faults: n.faults[i], Seed: seed}})
 	}
-	result, err := sim.Default(len(n.stations)).Run(t.Context(), round, func(task int, records []byte, _ int64) error {
+	model := sim.Default(len(n.stations))
+	if n.aloha {
+		model.Devices = []sim.Device{{Name: "hub", Medium: "aloha", Rate: 100e6, Delay: 500}}
+	}
+	result, err := model.Run(t.Context(), round, func(task int, records []byte, _ int64) error {
 		for i := range stamp.Block(records).Len() {
 			o.records[task] = append(o.records[task], stamp.Block(records).At(i))
 		}
@@ -151,6 +158,21 @@ func (o *outcome) uses(use pb.SlotUse) map[uint64][]int {
 	}
 	return owners
 }
+
+// checkNoHostIsBlamed holds whatever the faults, as the simulator's hosts never stall.
+func (o *outcome) checkNoHostIsBlamed(t *testing.T) {
+	t.Helper()
+	if missed := o.uses(pb.SlotUse_SLOT_USE_MISSED_BY_HOST); len(missed) > 0 {
+		t.Errorf("these slots are reported as missed by the hosts at these places: %v", missed)
+	}
+	for node := range o.records {
+		if slices.ContainsFunc(at(o, node, pb.RipPoint_RIP_POINT_TO_WIRE), stalled) {
+			t.Errorf("a message of node %d is flagged as stalled", node+1)
+		}
+	}
+}
+
+func stalled(r stamp.Record) bool { return r.Flags&stamp.Stalled != 0 }
 
 // checkSound wants equal schedules, and at each node every stream's events once, in order, and still coming after a slot.
 func (o *outcome) checkSound(t *testing.T, n *network, after uint64) {

@@ -18,6 +18,12 @@ type slots struct {
 	origin, end int64
 	// awaited is the slot that the query timer is set for.
 	awaited int64
+	// planned is the end of slot 0's window, as the clocks stood when that timer was set.
+	planned deadline
+	// joined is the first slot that the node can have known of in time.
+	joined int64
+	// missed is when the host last made the node miss a slot, in its own time.
+	missed int64
 	// drained says that no frame has come since the instant looked.
 	drained bool
 	looked  int64
@@ -25,8 +31,16 @@ type slots struct {
 	// Of the open slot. The turn is as it was before any frame.
 	turn                    schedule.Turn
 	heard, decided, settled bool
-	computed                int64
+	// wanted says that the node had a frame for it when it decided, and ends is its window's end as planned.
+	wanted   bool
+	ends     deadline
+	computed int64
 }
+
+// deadline is an instant on the clock of the timers, and in the node's own time. A fault can part the two.
+type deadline struct{ timers, own int64 }
+
+func (d deadline) after(ns int64) deadline { return deadline{d.timers + ns, d.own + ns} }
 
 // begin starts the slots, which can be in the past.
 func (s *Station) begin(origin int64) {
@@ -62,7 +76,9 @@ func (s *Station) slotAt(t int64) int64 {
 
 func (s *Station) await(slot int64) {
 	s.slots.awaited, s.slots.drained = slot, false
-	s.Env.SetTimer(queryTimer, s.window(slot).Begins-s.ahead())
+	window := s.window(slot)
+	s.slots.planned = deadline{window.Ends, s.journal.NodeTime(window.Ends)}.after(-slot * s.rules.Slot)
+	s.Env.SetTimer(queryTimer, window.Begins-s.ahead())
 }
 
 // query opens the slot that is due. After a stall, frames wait in the link: a slot is closed
@@ -111,6 +127,7 @@ func (s *Station) advance(to int64) {
 		}
 		s.replica.Step()
 		s.slots.turn, s.slots.heard, s.slots.decided, s.slots.settled = s.replica.Turn, false, false, false
+		s.slots.ends = s.slots.planned.after(s.replica.Slot * s.rules.Slot)
 		if s.node == master {
 			s.journal.TrueEdge(uint64(s.replica.Slot), s.masterStart(s.replica.Slot))
 		}
@@ -132,15 +149,30 @@ func (s *Station) closeSlot() {
 	}
 	switch {
 	case s.slots.settled:
-	case s.wantsSlot():
-		s.journal.Missed(s.window(s.replica.Slot), s.Env.Now())
+	case s.wantsSlot() && (s.slots.wanted || !s.slots.decided):
+		s.letPass(s.Env.Now(), 0)
 	default:
 		s.journal.Unused(s.window(s.replica.Slot))
 	}
 }
 
+// letPass gives up the open slot, for which the node had a frame that takes so long. That is the host's doing only
+// if the window is over by every clock, as planned and now: not if one has jumped, or a frame has closed the slot.
+func (s *Station) letPass(now, takes int64) {
+	window, ends := s.window(s.replica.Slot), s.slots.ends
+	if s.replica.Slot >= s.slots.joined && now+takes > max(window.Ends, ends.timers) && s.journal.NodeTime(now)+takes > ends.own {
+		s.journal.Missed(window, now)
+		s.slots.missed = s.journal.NodeTime(now)
+	} else {
+		s.journal.Unused(window)
+	}
+}
+
 // wantsSlot reports whether the node has a frame for the open slot.
 func (s *Station) wantsSlot() bool {
+	if s.plane.failed && s.replica.Slot < s.plane.quietUntil {
+		return false
+	}
 	turn := s.slots.turn
 	return s.flagsOutOfTurn() || turn.Node == s.node && (turn.RealTime() || s.plane.heartbeat || s.traffic.queues.Next() != nil)
 }
@@ -148,7 +180,7 @@ func (s *Station) wantsSlot() bool {
 // decide is the query of the coordination layer, which hands over the channel's buffer.
 func (s *Station) decide() {
 	began, turn := s.now(), s.slots.turn
-	if s.slots.decided = true; !s.wantsSlot() {
+	if s.slots.decided, s.slots.wanted = true, s.wantsSlot(); !s.slots.wanted {
 		if turn.Node == s.node {
 			s.slots.settled = true
 			s.journal.Unused(s.window(s.replica.Slot))

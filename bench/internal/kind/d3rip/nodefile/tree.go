@@ -60,7 +60,8 @@ func parseTree(data []byte) (*element, error) {
 			open = open[:len(open)-1]
 		case xml.CharData:
 			if text := bytes.TrimSpace(t); len(text) > 0 {
-				line += bytes.Count(t[:bytes.Index(t, text)], []byte("\n"))
+				blank, _, _ := bytes.Cut(t, text)
+				line += bytes.Count(blank, []byte("\n"))
 				return nil, &lineError{line, fmt.Sprintf("stray text %.40q; a node file has elements such as <EventId value=\"1\"/>", text)}
 			}
 		}

@@ -6,7 +6,7 @@ import "github.com/hilbench/hilbench/dut/internal/protocol/d3rip/wire"
 const (
 	// MaxPacket is the longest payload, in bytes.
 	MaxPacket = 1500
-	// LeastRoom, in bytes a frame, keeps the longest packet within 255 fragments.
+	// LeastRoom is in bytes a frame, and keeps the longest packet within 255 fragments.
 	LeastRoom = wire.FragmentHeaderSize + 8
 	// QueueLength is how many packets each queue holds.
 	QueueLength = 64

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/hilbench/hilbench/internal/property"
 )
 
 func TestPublishedMessage(t *testing.T) {
@@ -35,7 +37,7 @@ func fill[T any](t *rapid.T, list *List[T]) {
 }
 
 func TestFramesComeBackThroughPaddingAndNeverFromAPart(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		dart, plane := rapid.Bool().Draw(t, "dart"), rapid.Bool().Draw(t, "plane")
 		some := rapid.SliceOfN(rapid.Byte(), 1, 255)
 		m := Message{Events: some.Draw(t, "events"), Data: some.Draw(t, "data")}
