@@ -135,6 +135,7 @@ func TestOnlyASlowSwapChangesTheTwoMasses(t *testing.T) {
 	if s := r.One("state_age", "step=b", "node=a"); s.Min != 0 || s.Max != 5*350e3 {
 		t.Errorf("in B, states are from %v to %v ns old", s.Min, s.Max)
 	}
+	simulateStep(t, 0, "kind: co-simulation, period: 2ms").figureNear("reference_distance", 0, 1e-12)
 	late := simulateStep(t, 0, "kind: co-simulation, delay: 2.5ms")
 	late.figureNear("stale", 0.999, 1e-9)
 	if s := late.One("state_age", "node=b"); s.P50 != 2e6 {

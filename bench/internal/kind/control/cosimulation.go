@@ -41,6 +41,9 @@ func (c *CoSimulation) Check() (err error) {
 		return suite.Errorf("link", "with link: none the plant is whole, so there is no frame to delay or lose")
 	}
 	fill(&c.Swap, *c.Period)
+	if c.Plant.Integrator == "euler" {
+		fill(&c.Plant.Step, *c.Period) // only then does a perfect network give one node's result
+	}
 	c.pace = c.releases(0)
 	if c.whole, err = c.Plant.describe(c.system, *c.Period); err != nil {
 		return err
