@@ -70,7 +70,9 @@ const (
 	// Curve joins its points, and Joined also marks them.
 	Curve  Style = "curve"
 	Joined Style = "joined"
+	// Dots are small, for many samples, and Points large, for a few figures.
 	Dots   Style = "dots"
+	Points Style = "points"
 	// Marks are ticks along the top edge, and have no Y.
 	Marks Style = "marks"
 )

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -29,6 +30,9 @@ func ofFigures(figures []*summary.Figure) (charts []*Chart) {
 	}
 	return charts
 }
+
+// amount matches a label's value that is a number with any unit, or its absence.
+var amount = regexp.MustCompile(`^(-?[0-9][^ :]*|none|)$`)
 
 // ofFigure lays the label with the most values along the x axis, and has a line for each case of the others.
 func ofFigure(figures []*summary.Figure) *Chart {
@@ -63,11 +67,16 @@ func ofFigure(figures []*summary.Figure) *Chart {
 	case "ratio":
 		c.Y.Label, factor = "%", 100
 	}
+	// A line between two names would suggest that something lies between them.
+	style := Joined
+	if slices.ContainsFunc(categories, func(value string) bool { return !amount.MatchString(value) }) {
+		style = Points
+	}
 	for _, f := range figures {
 		name := cmp.Or(f.Labels.Without(along).Only(varying), f.Name)
 		i := lines.of(name)
 		if i == len(c.Lines) {
-			c.Lines = append(c.Lines, Line{Name: name, Series: -1, Colour: colour(i, 0), Style: Joined})
+			c.Lines = append(c.Lines, Line{Name: name, Series: -1, Colour: colour(i, 0), Style: style})
 		}
 		line := &c.Lines[i]
 		line.X, line.Y = append(line.X, float64(categories.of(f.Labels[along]))), append(line.Y, plottable(*f.Value*factor))

@@ -65,7 +65,7 @@ function scaleOf(axis) {
         word: v => v <= 0 ? "min" : "p" + brief(100 - 10 ** (2 - v), Math.ceil(v) + 2),
       };
     case "category":
-      return { ...linear, ticks: (low, high, n) => linearTicks(low, high, n, 1), word: v => axis.categories[v] ?? "" };
+      return { ...linear, margin: 0.4, ticks: (low, high, n) => linearTicks(low, high, n, 1), word: v => axis.categories[v] ?? "" };
     default:
       return linear;
   }

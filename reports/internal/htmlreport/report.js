@@ -17,25 +17,25 @@ function add(parent, tag, className = "", text = "") {
 // trace returns the paths of a line, whose positions are xs and ys.
 function trace(u, style, xs, ys) {
   const stroke = new Path2D(), fill = new Path2D();
-  const pixel = uPlot.pxRatio, radius = (style === "dots" && xs.length > 300 ? 1 : 2) * pixel;
+  const pixel = uPlot.pxRatio, radius = (style === "points" ? 4 : style === "dots" && xs.length > 300 ? 1 : 2) * pixel;
   let before = u.bbox.top + u.bbox.height;
   xs.forEach((position, i) => {
     const x = u.valToPos(position, "x", true);
     if (style === "marks") return fill.rect(x - pixel / 2, u.bbox.top, pixel, 8 * pixel);
     const y = u.valToPos(ys[i], "y", true);
     if (style === "steps") stroke.lineTo(x, before);
-    if (style !== "dots") stroke.lineTo(x, y);
-    if (style === "dots" || style === "joined") fill.rect(x - radius, y - radius, 2 * radius, 2 * radius);
+    if (style !== "dots" && style !== "points") stroke.lineTo(x, y);
+    if (["dots", "points", "joined"].includes(style)) fill.rect(x - radius, y - radius, 2 * radius, 2 * radius);
     before = y;
   });
   return { stroke, fill };
 }
 
-function extent(lists, foot) {
+function extent(lists, foot, least = 0) {
   let low = Infinity, high = -Infinity;
   for (const list of lists) for (const v of list) { low = Math.min(low, v); high = Math.max(high, v); }
   if (low > high) return { min: 0, max: 1 };
-  const margin = (high - low) * 0.03 || Math.abs(high) * 0.05 || 1;
+  const margin = Math.max((high - low) * 0.03, least) || Math.abs(high) * 0.05 || 1;
   return { min: foot ?? low - margin, max: high + margin };
 }
 
@@ -97,7 +97,7 @@ class Plot {
     const shown = this.data.filter((_, i) => this.visible(this.chart.lines[i]));
     this.u.batch(() => {
       this.u.series.forEach(series => { series._paths = null; });
-      this.u.setScale("x", extent(shown.map(d => d[0])));
+      this.u.setScale("x", extent(shown.map(d => d[0]), undefined, this.x.margin));
       this.u.setScale("y", extent(shown.map(d => d[1]), this.y.foot));
       this.u.redraw(false, true);
     });

@@ -191,6 +191,8 @@ func drawLine(c canvas, line chart.Line, across, up scale) {
 	switch line.Style {
 	case chart.Dots:
 		c.squares(points, line.Colour, 2)
+	case chart.Points:
+		c.squares(points, line.Colour, 7)
 	case chart.Joined:
 		c.stroke(points, line.Colour, 1.5)
 		c.squares(points, line.Colour, 4)
