@@ -29,7 +29,7 @@ func TestWithConstantDriftAndSymmetricDelayTheOffsetConvergesToZero(t *testing.T
 		w.delay = rapid.Int64Range(0, 200_000).Draw(t, "delay")
 		w.run(2500 * interval)
 		p := w.peers[1]
-		near(t, "the offset", w.offset(1, 0), 0, 3)
+		near(t, "the offset", w.offset(), 0, 3)
 		near(t, "the delay", p.samples[len(p.samples)-1].Delay, w.delay, 3)
 		near(t, "the correction in ppb", int64(p.Clock().Correction()*1e9), int64(-slave.DriftPPB/(1+slave.DriftPPB/1e9)), 2+second/interval)
 		if len(p.troubles) > 0 {
@@ -44,7 +44,7 @@ func TestAnUncorrectedWaitOfSyncBiasesTheOffsetByHalfOfIt(t *testing.T) {
 		w := newWorld(t, Config{}, Config{DriftPPB: 50_000})
 		w.peers[0].syncWait, w.peers[0].uncorrected = wait, uncorrected
 		w.run(2000 * second)
-		near(t, "the true offset", w.offset(1, 0), want, 3)
+		near(t, "the true offset", w.offset(), want, 3)
 		near(t, "the estimate, which cannot see it,", w.peers[1].samples[len(w.peers[1].samples)-1].Offset, 0, 3)
 	}
 }
@@ -128,7 +128,7 @@ func TestWithoutItsMasterASlaveHoldsItsFrequency(t *testing.T) {
 	w.run(2000 * second)
 	w.peers[0].silent = true
 	w.run(100 * second)
-	near(t, "the offset, where the drift alone would give 10 ms,", w.offset(1, 0), 0, 100)
+	near(t, "the offset, where the drift alone would give 10 ms,", w.offset(), 0, 100)
 	if p := w.peers[1]; p.State() != Listening || !slices.Equal(p.troubles, []Trouble{MasterLost}) {
 		t.Errorf("state %v, troubles %v", p.State(), p.troubles)
 	}
@@ -153,7 +153,7 @@ func TestLostMessagesAreNoticedAndDoNoHarm(t *testing.T) {
 			return m.kind != c.kind || left < 0
 		}
 		w.run(100 * second)
-		near(t, "the offset", w.offset(1, 0), 0, 10)
+		near(t, "the offset", w.offset(), 0, 10)
 		if got := slices.Compact(w.peers[1].troubles); !slices.Equal(got, c.want) {
 			t.Errorf("without %d of %s: %v, want %v", c.count, types[c.kind].name, got, c.want)
 		}
@@ -173,7 +173,7 @@ func TestOneStepMastersAndCorrections(t *testing.T) {
 		return m.kind != FollowUp
 	}
 	w.run(2000 * second)
-	near(t, "the offset", w.offset(1, 0), 0, 3)
+	near(t, "the offset", w.offset(), 0, 3)
 	near(t, "the delay", w.peers[1].samples[len(w.peers[1].samples)-1].Delay, 3000, 3)
 }
 

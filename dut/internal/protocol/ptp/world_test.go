@@ -109,9 +109,9 @@ func (w *world) send(from int, out Outgoing) {
 	}
 }
 
-// offset is the truth.
-func (w *world) offset(slave, master int) int64 {
-	return w.peers[slave].Clock().Read(w.now) - w.peers[master].Clock().Read(w.now)
+// offset is the truth: how far the second peer is ahead of the first.
+func (w *world) offset() int64 {
+	return w.peers[1].Clock().Read(w.now) - w.peers[0].Clock().Read(w.now)
 }
 
 func (w *world) masters() (masters []uint64) {
