@@ -49,17 +49,28 @@ func (f *fit) add(at int64) {
 	if f.block = append(f.block, at); len(f.block) < cap(f.block) {
 		return
 	}
+	// The drift known so far is taken out. On its ramp, a late pulse could be the median.
+	first := f.block[0]
+	level := func(at int64) int64 { return at - f.gained(at-first) }
 	var sum complex128
 	for _, at := range f.block {
-		sum += cmplx.Rect(1, 2*math.Pi*float64(f.wrap(at))/float64(f.period))
+		sum += cmplx.Rect(1, 2*math.Pi*float64(f.wrap(level(at)))/float64(f.period))
 	}
 	if cmplx.Abs(sum) >= minBunching*float64(len(f.block)) {
 		centre := int64(cmplx.Phase(sum) / (2 * math.Pi) * float64(f.period))
-		slices.SortFunc(f.block, func(a, b int64) int { return cmp.Compare(f.wrap(a-centre), f.wrap(b-centre)) })
+		slices.SortFunc(f.block, func(a, b int64) int { return cmp.Compare(f.wrap(level(a)-centre), f.wrap(level(b)-centre)) })
 		f.point(f.block[len(f.block)/2])
 		f.used += int64(len(f.block))
 	}
 	f.block = f.block[:0]
+}
+
+// gained returns how far the phase moves in a span, at the rate known so far.
+func (f *fit) gained(span int64) int64 {
+	if f.n < minPoints {
+		return 0
+	}
+	return int64(f.xy / f.xx * float64(span))
 }
 
 func (f *fit) point(at int64) {
@@ -67,10 +78,8 @@ func (f *fit) point(at int64) {
 		f.at, f.origin = at, at
 	}
 	// Across a gap the phase goes on at the rate known so far.
-	gap, expected := float64(at-f.at), int64(0)
-	if f.n >= minPoints {
-		expected = int64(f.xy / f.xx * gap)
-	} else if gap*maxRate > float64(f.period)/2 {
+	expected := f.gained(at - f.at)
+	if f.n < minPoints && float64(at-f.at)*maxRate > float64(f.period)/2 {
 		f.broken = true
 	}
 	f.phase += expected + f.wrap(at-f.at-expected)

@@ -143,6 +143,10 @@ func TestTheFileIsHeldAgainstTheNodes(t *testing.T) {
 	t.Parallel()
 	rack := testrig.NewRack(t, "a", "b").Cable("cable", "a", "b").Cable("loose", "a", "b").Start("--cores", "0")
 	rack.Host("b").IP("link set loose down")
+	// The kernel can take a second to mark the other end.
+	testrig.Eventually(t, "nodes to show the lost link", func() bool {
+		return strings.Contains(rack.Client("nodes").Expect(0).Out.String(), "loose (veth no link)")
+	})
 	const cable = "paths: [{name: p, ports: {a: cable, b: cable}}]\n"
 	for text, want := range map[string]string{
 		rack.NodesYAML() + "paths: [{name: p, ports: {a: cable, b: control}}]":          "node b does not allow interface control",
@@ -153,5 +157,5 @@ func TestTheFileIsHeldAgainstTheNodes(t *testing.T) {
 	} {
 		mentions(t, &rack.Client("run", roundTrips(t, "count: 5"), "--rig", testrig.File(t, "r.yaml", text)).Expect(3).Err, want)
 	}
-	mentions(t, &rack.Client("nodes").Expect(0).Out, "free", "cable (veth", "loose (veth no link)")
+	mentions(t, &rack.Client("nodes").Expect(0).Out, "free", "cable (veth")
 }
