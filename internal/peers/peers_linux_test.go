@@ -88,9 +88,11 @@ func addOwnFigures(b *testing.B, results *table, folder string, s testrig.Summar
 	// No network gives samples this fast, so a clock step does. Each rate has to be kept up, with nothing dropped.
 	var carried float64
 	for _, interval := range []int{1000, 500, 400, 250} {
-		suite := testrig.File(b, "s.yaml", fmt.Sprintf("name: s\nsteps: [{name: s, kind: clock, interval: %dns, duration: 2s}]", interval))
-		late := testrig.Command(b, "run", suite, "--json").Expect(0).Summary().One("release_error")
-		if late.Dropped > 0 || late.Count != 2e9/interval || late.P50 > 1e6 {
+		suite := testrig.File(b, "s.yaml", fmt.Sprintf("name: s\nsteps: [{name: s, kind: clock, interval: %dns, duration: 4s}]", interval))
+		run := testrig.Command(b, "run", suite, "--json").Begin()
+		_ = run.Wait() // drops make it inconclusive
+		late := run.Summary().One("release_error")
+		if late.Dropped > 0 || late.Count != 4e9/interval || late.P50 > 1e6 {
 			break
 		}
 		carried = 1e3 / float64(interval)

@@ -10,6 +10,8 @@ import (
 
 const (
 	drainEvery = 100 * time.Millisecond
+	// drainSoon follows a drain of more than one message, so that a fast task's ring never gets near full.
+	drainSoon = 10 * time.Millisecond
 	// restSettle is how far into a rest the timed threads are asleep.
 	restSettle = 1500 * time.Microsecond
 	// chunkRecords keeps a message far below gRPC's limit.
@@ -20,7 +22,7 @@ const (
 // are valid until send returns.
 func (t *task) stream(ctx context.Context, send func(*pb.StreamResponse) error) error {
 	var through int64
-	var sent uint64
+	var sent, sentBefore uint64
 	for {
 		var outcome *pb.Outcome
 		select {
@@ -28,11 +30,12 @@ func (t *task) stream(ctx context.Context, send func(*pb.StreamResponse) error) 
 			return ctx.Err()
 		case <-t.ended:
 			outcome = t.outcome
-		case <-time.After(t.untilDrain()):
+		case <-time.After(t.untilDrain(sent - sentBefore)):
 		}
 		// In this order, so that no drop is reported with a time from before it.
 		dropped, published := t.ring.Dropped(), t.ring.Through()
 		pending := t.ring.Pending()
+		sentBefore = sent
 		for readings := t.readings(sent); ; readings = nil {
 			block := t.ring.Peek(min(pending, chunkRecords))
 			pending -= block.Len()
@@ -69,10 +72,13 @@ func (t *task) readings(sent uint64) []*pb.ClockReading {
 	return []*pb.ClockReading{t.readClocks()}
 }
 
-func (t *task) untilDrain() time.Duration {
-	if t.rests.Rest == 0 {
-		return drainEvery
+// untilDrain takes the number of records in the last drain.
+func (t *task) untilDrain(records uint64) time.Duration {
+	switch now := clock.Now(); {
+	case t.rests.Rest > 0:
+		return time.Duration(t.rests.Next(now)-now) + restSettle
+	case records > chunkRecords:
+		return drainSoon
 	}
-	now := clock.Now()
-	return time.Duration(t.rests.Next(now)-now) + restSettle
+	return drainEvery
 }
