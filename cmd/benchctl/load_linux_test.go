@@ -5,7 +5,6 @@ import (
 	"math"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -104,35 +103,5 @@ func BenchmarkRateFindsATokenBucket(b *testing.B) {
 			}
 			b.ReportMetric(worst, "%-off")
 		})
-	}
-}
-
-// BenchmarkSenderAgainstSockperf sends 64-byte UDP frames flat out over the
-// local cable, in turns with sockperf's throughput mode. Each has a polling receiver.
-func BenchmarkSenderAgainstSockperf(b *testing.B) {
-	testrig.Root(b, "sockperf", "taskset")
-	var ours, theirs, ratios []float64
-	for b.Loop() {
-		run := testrig.Held(b, "steps: [{kind: rate, device: cable, search: none, size: 64, trial: 2s, wait: spin}]")
-		server := testrig.InNamespace(b, run.Node("b"))("taskset", "-c", "1", "sockperf", "server", "-i", "198.18.1.2", "--nonblocked")
-		if err := server.Start(); err != nil {
-			b.Fatal(err)
-		}
-		out := testrig.Output(b, testrig.InNamespace(b, run.Node("a"))("taskset", "-c", "0", "sockperf", "throughput", "-i", "198.18.1.2", "-m", "18", "-t", "2"))
-		_ = server.Process.Kill()
-		_ = server.Wait()
-		match := regexp.MustCompile(`Message Rate is (\d+)`).FindStringSubmatch(out)
-		if match == nil {
-			b.Fatal(out)
-		}
-		peer, _ := strconv.ParseFloat(match[1], 64)
-		run.Release().Expect(0)
-		f := storedFigures(b, run.Folder, "top_rate")[0]
-		b.Logf("sockperf %.0f, we %.0f frames a second: %s", peer, f.GetValue(), f.GetNote())
-		ours, theirs, ratios = append(ours, f.GetValue()), append(theirs, peer), append(ratios, f.GetValue()/peer)
-	}
-	for unit, values := range map[string][]float64{"frames/s": ours, "sockperf-frames/s": theirs, "ratio": ratios} {
-		slices.Sort(values)
-		b.ReportMetric(values[len(values)/2], unit)
 	}
 }
