@@ -14,7 +14,7 @@ import (
 )
 
 // At 8 Mb/s with plain framing, a byte takes 1 µs. All times here are in µs.
-func TestMediaWorkedByHand(t *testing.T) {
+func TestMediaWorkedOut(t *testing.T) {
 	const lost, us = 0, 1000
 	f := func(at int64, from, to, size, priority int) trip {
 		return trip{at: at * us, from: from, to: to, size: size, priority: priority}

@@ -63,7 +63,7 @@ func (ts trips) run(t rapid.TB, name string, c Config) {
 }
 
 // At 100 Mb/s a 64-byte frame takes 5760 ns with its preamble, and the gap 960 ns.
-func TestArrivalsWorkedByHand(t *testing.T) {
+func TestArrivalsWorkedOut(t *testing.T) {
 	const lost = 0
 	small := func(at int64, from, to, priority int) trip {
 		return trip{at: at, from: from, to: to, size: 64, priority: priority}

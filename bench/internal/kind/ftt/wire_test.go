@@ -81,7 +81,7 @@ func TestAFloodOfEventsMovesNoSynchronousFrame(t *testing.T) {
 
 // The trigger message takes 10 µs to send, 57.6 on the wire, 0.5 in the hub and 2 to receive, and its gap is 9.6:
 // the window opens at 79.7. A frame with 1010 bytes then takes 10 + 833.6 + 0.5 + 2, and its slot 896.
-func TestResponsesWorkedOutByHand(t *testing.T) {
+func TestResponsesWorkedOut(t *testing.T) {
 	o := runOn(t, tap(ideal()), "kind: ftt, "+hub10+`cycle: 5ms, window: 1.85ms, duration: 100ms, policy: rm,
 		streams: [{name: s1, bytes: 1010, period: 2}, {name: s2, bytes: 1010, period: 2}, {name: s3, bytes: 1010, period: 2}],
 		events: [{name: idle, interval: 1s, phase: 1s}, {name: e, bytes: 40, interval: 2, phase: 1ms, arrivals: periodic}]`)

@@ -11,7 +11,7 @@ import (
 )
 
 // tag makes the link send an 802.1Q tag with a priority and VLAN 0. It is
-// written by hand, so the host needs no VLAN interface; every receiving kernel
+// written into the frame, so the host needs no VLAN interface; every receiving kernel
 // takes such a tag off.
 func (l *Link) tag(priority uint32) {
 	l.protocol = networkOrder(unix.ETH_P_8021Q)

@@ -49,7 +49,7 @@ func TestAnUncorrectedWaitOfSyncBiasesTheOffsetByHalfOfIt(t *testing.T) {
 	}
 }
 
-func TestTheFilterAndTheServoWorkedByHand(t *testing.T) {
+func TestTheFilterAndTheServoWorkedOut(t *testing.T) {
 	var f delayFilter
 	for i, c := range [][2]float64{{60, 60}, {180, 90}, {0, 90}, {20, 70}, {120, 70}, {140, 80}, {140, 90}} {
 		if f.add(c[0]); math.Abs(f.value-c[1]) > 1e-9 {
