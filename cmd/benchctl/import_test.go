@@ -220,7 +220,11 @@ func TestImportAgreesWithIrtt(t *testing.T) {
 	for metric, key := range map[string]string{"round_trip": "rtt", "send_delay": "send_delay", "receive_delay": "receive_delay"} {
 		s := summary.One(metric)
 		for statistic, got := range map[string]float64{"n": float64(s.Count), "min": s.Min, "max": s.Max, "mean": s.Mean} {
-			agrees(t, metric+" "+statistic, got, printedNumber(t, string(text), fmt.Sprintf(`"%s": \{[^}]*"%s": (-?\d+)`, key, statistic)), 0.9999)
+			within := 0.0
+			if statistic == "mean" {
+				within = 1.001 // irtt cuts its running mean to a whole ns, even one that is only a rounding error short
+			}
+			agrees(t, metric+" "+statistic, got, printedNumber(t, string(text), fmt.Sprintf(`"%s": \{[^}]*"%s": (-?\d+)`, key, statistic)), within)
 		}
 	}
 }
