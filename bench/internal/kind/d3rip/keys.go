@@ -181,6 +181,6 @@ func (t *Traffic) message() (*pb.RipTraffic, error) {
 
 // withTypes has a link hear the slots' frames, fragments, SYNC and test packets, and IEEE 1588.
 func withTypes(link *pb.Link) *pb.Link {
-	link.EtherTypes = []uint32{0x1100, 0x2200, frame.EtherType, frame.PTPEtherType}
+	link.EtherTypes = []uint32{frame.RealTimeEtherType, frame.FragmentEtherType, frame.EtherType, frame.PTPEtherType}
 	return link
 }

@@ -5,13 +5,17 @@
 // The header gives the body's length, so the tag is found before any padding.
 package wire
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+
+	"github.com/hilbench/hilbench/internal/frame"
+)
 
 // The EtherTypes.
 const (
-	TypeSlot     = 0x1100
-	TypeFragment = 0x2200
-	TypeSync     = 0x88B5
+	TypeSlot     = frame.RealTimeEtherType
+	TypeFragment = frame.FragmentEtherType
+	TypeSync     = frame.EtherType
 )
 
 // Sizes in bytes.
