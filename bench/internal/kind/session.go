@@ -91,6 +91,11 @@ func (s *Session) Series(metric, method, spans string) *pb.Series {
 	return &pb.Series{Step: s.Step, Labels: s.Labels, Metric: metric, Method: method, Spans: spans}
 }
 
+// NewFigure stores nothing yet: it returns a figure of this case and repeat, for runfolder.Writer.Figure.
+func (s *Session) NewFigure(part Part, name string, unit pb.Unit) *pb.Figure {
+	return &pb.Figure{Step: s.Step, Labels: s.Labels, Repeat: uint32(part.Repeat), Name: name, Unit: unit}
+}
+
 // Warnf stores a warning about this step.
 func (s *Session) Warnf(effect pb.Effect, format string, args ...any) {
 	s.Warn(&pb.Warning{Step: s.Step, Effect: effect, Text: fmt.Sprintf(format, args...)})

@@ -56,17 +56,18 @@ func (r *rollbacks) add(e entry) {
 	}
 }
 
-func store(s *kind.Session, part kind.Part, f *pb.Figure, value int64) {
-	f.Step, f.Labels, f.Repeat, f.Value = s.Step, s.Labels, uint32(part.Repeat), new(float64(value))
+func store(s *kind.Session, part kind.Part, name string, unit pb.Unit, value int64, note string) {
+	f := s.NewFigure(part, name, unit)
+	f.Value, f.Note = new(float64(value)), note
 	s.Folder.Figure(f)
 }
 
 func storeTime(s *kind.Session, part kind.Part, name string, value units.Duration, note string) {
-	store(s, part, &pb.Figure{Name: name, Unit: pb.Unit_UNIT_NANOSECONDS, Note: note}, int64(value))
+	store(s, part, name, pb.Unit_UNIT_NANOSECONDS, int64(value), note)
 }
 
 func (l *ledger) count(name string, value int64, note string) {
-	store(l.session, l.part, &pb.Figure{Name: name, Note: note}, value)
+	store(l.session, l.part, name, pb.Unit_UNIT_UNSPECIFIED, value, note)
 }
 
 // each returns a count of every node.

@@ -44,8 +44,8 @@ func (c *calibrating) Measure(ctx context.Context, s *kind.Session, part kind.Pa
 	if err := c.costs.run(ctx, part, pacing.round("", schedule, rig.Task{Node: c.there.From, Leads: true, Task: task})); err != nil {
 		return err
 	}
-	figure := &pb.Figure{Step: s.Step, Name: figureToggleRate, Labels: s.Labels, Repeat: uint32(part.Repeat), Unit: pb.Unit_UNIT_PER_SECOND,
-		Note: "the clock is too coarse to time a burst"}
+	figure := s.NewFigure(part, figureToggleRate, pb.Unit_UNIT_PER_SECOND)
+	figure.Note = "the clock is too coarse to time a burst"
 	if len(c.bursts) > 0 && median(c.bursts) > 0 {
 		figure.Value, figure.Note = new(burstPeriods*1e9/float64(median(c.bursts))), "whole periods a second, with a stamp for each edge"
 	}

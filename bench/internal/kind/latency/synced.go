@@ -239,8 +239,7 @@ func describeOffset(i clocks.Interval) string {
 }
 
 func (y *synced) figure(part kind.Part, name string) *pb.Figure {
-	s := y.sampler.session
-	return &pb.Figure{Step: s.Step, Name: name, Labels: s.Labels, Repeat: uint32(part.Repeat), Unit: pb.Unit_UNIT_NANOSECONDS}
+	return y.sampler.session.NewFigure(part, name, pb.Unit_UNIT_NANOSECONDS)
 }
 
 // store gives an interval as its middle and half its width.

@@ -163,8 +163,8 @@ func (l *Planned) run(ctx context.Context, s *kind.Session, next kind.Runner, ro
 // store records the load that was reached, and warns where that falls short.
 func (l *Planned) store(s *kind.Session, part kind.Part) {
 	bits := l.route.WireBits(l.size)
-	sent := l.sent.figure(newFigure(s, part, figureSent, pb.Unit_UNIT_BITS_PER_SECOND), bits)
-	received := l.received.figure(newFigure(s, part, figureReceived, pb.Unit_UNIT_BITS_PER_SECOND), bits)
+	sent := l.sent.figure(s.NewFigure(part, figureSent, pb.Unit_UNIT_BITS_PER_SECOND), bits)
+	received := l.received.figure(s.NewFigure(part, figureReceived, pb.Unit_UNIT_BITS_PER_SECOND), bits)
 	asked := l.rate * bits
 	if sent.Value != nil {
 		sent.Note = fmt.Sprintf("%s asked for, from %s to %s, in frames of %d bytes", units.FormatBitRate(asked), l.route.From, l.route.To, l.size)

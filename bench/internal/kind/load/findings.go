@@ -25,15 +25,15 @@ type findings struct {
 }
 
 func (r findings) topRate() {
-	f := newFigure(r.session, r.part, figureTop, pb.Unit_UNIT_PER_SECOND)
+	f := r.session.NewFigure(r.part, figureTop, pb.Unit_UNIT_PER_SECOND)
 	f.Value = new(r.top.SentRate)
 	f.Note = fmt.Sprintf("the fastest that was sent; %d of %d frames did not come", r.top.Lost(), r.top.Sent)
 	r.session.Folder.Figure(f)
 }
 
 func (r findings) rate(found rate.Finding) {
-	frames := newFigure(r.session, r.part, figureRate, pb.Unit_UNIT_PER_SECOND)
-	bits := newFigure(r.session, r.part, figureThroughput, pb.Unit_UNIT_BITS_PER_SECOND)
+	frames := r.session.NewFigure(r.part, figureRate, pb.Unit_UNIT_PER_SECOND)
+	bits := r.session.NewFigure(r.part, figureThroughput, pb.Unit_UNIT_BITS_PER_SECOND)
 	note, lowerBound := r.explain(found.Limit)
 	if found.Limit == rate.Device {
 		note = fmt.Sprintf("limited by the device: it lost frames at %s a second", units.FormatNumber(found.Failed))
@@ -60,7 +60,7 @@ func (r findings) rate(found rate.Finding) {
 }
 
 func (r findings) burst(found rate.Finding) {
-	f := newFigure(r.session, r.part, figureBurst, pb.Unit_UNIT_UNSPECIFIED)
+	f := r.session.NewFigure(r.part, figureBurst, pb.Unit_UNIT_UNSPECIFIED)
 	f.Value = new(found.Value)
 	speed := "the line rate"
 	if r.search.TopLimit(r.top) != rate.Line {

@@ -42,7 +42,3 @@ func (s *stream) Collect(chunk rig.Chunk) error {
 	}
 	return nil
 }
-
-func newFigure(s *kind.Session, part kind.Part, name string, unit pb.Unit) *pb.Figure {
-	return &pb.Figure{Step: s.Step, Labels: s.Labels, Repeat: uint32(part.Repeat), Name: name, Unit: unit}
-}

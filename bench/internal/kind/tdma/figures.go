@@ -116,6 +116,7 @@ func (r *results) storeCollisions(outcomes []*pb.Outcome) {
 }
 
 func (r *results) store(name string, unit pb.Unit, value *float64, note string) {
-	s := r.session
-	s.Folder.Figure(&pb.Figure{Step: s.Step, Labels: s.Labels, Repeat: uint32(r.part.Repeat), Name: name, Unit: unit, Value: value, Note: note})
+	f := r.session.NewFigure(r.part, name, unit)
+	f.Value, f.Note = value, note
+	r.session.Folder.Figure(f)
 }

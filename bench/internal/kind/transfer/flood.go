@@ -167,7 +167,7 @@ func (p *progress) take(r stamp.Record) {
 }
 
 func (p *progress) store(s *kind.Session, part kind.Part, name string, object int) {
-	f := newFigure(s, part, name, pb.Unit_UNIT_BITS_PER_SECOND)
+	f := s.NewFigure(part, name, pb.Unit_UNIT_BITS_PER_SECOND)
 	if span := p.last.Value - p.first.Value; span > 0 {
 		f.Value = new(goodput(p.last.Seq-p.first.Seq, object, span))
 	} else {
@@ -178,8 +178,4 @@ func (p *progress) store(s *kind.Session, part kind.Part, name string, object in
 
 func goodput(objects uint64, size int, ns int64) float64 {
 	return 8e9 * float64(objects) * float64(size) / float64(ns)
-}
-
-func newFigure(s *kind.Session, part kind.Part, name string, unit pb.Unit) *pb.Figure {
-	return &pb.Figure{Step: s.Step, Labels: s.Labels, Repeat: uint32(part.Repeat), Name: name, Unit: unit}
 }

@@ -168,7 +168,7 @@ func (l *ledger) conclude(s *kind.Session, part kind.Part, outcomes []*pb.Outcom
 		s.Warnf(pb.Effect_EFFECT_INCONCLUSIVE, "a node's own socket had no room for some packets, so not every loss or repeat is the path's")
 	}
 	figure := func(name string, unit pb.Unit, value float64) {
-		f := newFigure(s, part, name, unit)
+		f := s.NewFigure(part, name, unit)
 		if l.whole == uint64(l.Count) {
 			f.Value = &value
 		} else {
