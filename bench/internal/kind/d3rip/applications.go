@@ -3,6 +3,7 @@ package d3rip
 import (
 	"slices"
 
+	"github.com/hilbench/hilbench/internal/rip/wire"
 	"github.com/hilbench/hilbench/internal/units"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
@@ -169,18 +170,18 @@ func (c cell) requestFor(node, channel uint32) *pb.RipRequest {
 func (c cell) longestMessage() (longest int) {
 	for _, node := range c.nodes {
 		for _, output := range node.GetOutputs() {
-			length := 3
-			if c.dart {
-				length++
-			}
+			m := wire.Message{Events: make([]byte, 1)}
 			for _, r := range output.GetRequests() {
-				if c.dart {
-					length += 2 + int(min(r.GetSlots(), 1))
-				} else {
-					length += 4
+				switch {
+				case !c.dart:
+					m.Requests.Add(wire.Request{})
+				case r.GetSlots() > 0:
+					m.Claims.Add(wire.Claim{})
+				default:
+					m.Frees.Add(wire.Stream{})
 				}
 			}
-			longest = max(longest, length)
+			longest = max(longest, len(m.Append(nil, c.dart)))
 		}
 	}
 	return longest

@@ -9,6 +9,8 @@ import (
 	"github.com/hilbench/hilbench/bench/internal/kind/slotted"
 	"github.com/hilbench/hilbench/bench/internal/rig"
 	"github.com/hilbench/hilbench/bench/internal/suite"
+	"github.com/hilbench/hilbench/internal/rip"
+	"github.com/hilbench/hilbench/internal/rip/wire"
 	"github.com/hilbench/hilbench/internal/units"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
@@ -34,7 +36,7 @@ type D2Carrier struct {
 func (c *D2Carrier) SetDefaults() { c.Sync = "auto" }
 
 // Header implements slotted.CarrierKeys.
-func (*D2Carrier) Header() int { return frameOverhead + carriedHeader }
+func (*D2Carrier) Header() int { return wire.Overhead(false) + carriedHeader }
 
 // Plan implements slotted.CarrierKeys.
 func (c *D2Carrier) Plan(cargo slotted.Cargo) (slotted.Carrier, error) { return c.plan(cargo, nil) }
@@ -60,9 +62,9 @@ func (c *D2Carrier) plan(cargo slotted.Cargo, plane *Plane) (slotted.Carrier, er
 	if err := slotted.NeedEthernet(plane.protocol(nil).Name, cargo.Route); err != nil {
 		return slotted.Carrier{}, err
 	}
-	payload := max(cargo.Payload+plane.overhead()+carriedHeader, leastPayload)
-	if payload > min(longestPayload, cargo.Route.Path.MTU) {
-		return slotted.Carrier{}, suite.Errorf("size", "a slot takes no frame with a payload above %d bytes", min(longestPayload, cargo.Route.Path.MTU))
+	payload := max(cargo.Payload+plane.overhead()+carriedHeader, rip.LeastPayload)
+	if payload > min(rip.LongestPayload, cargo.Route.Path.MTU) {
+		return slotted.Carrier{}, suite.Errorf("size", "a slot takes no frame with a payload above %d bytes", min(rip.LongestPayload, cargo.Route.Path.MTU))
 	}
 	eligible := cmp.Or(c.Eligible, c.usualPeriod(cargo, payload))
 	slot := cmp.Or(c.Slot, max(eligible/slotsInPeriod, shortestSlot))

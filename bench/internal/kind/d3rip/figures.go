@@ -7,6 +7,7 @@ import (
 
 	"github.com/hilbench/hilbench/bench/internal/kind"
 	"github.com/hilbench/hilbench/bench/internal/suite"
+	"github.com/hilbench/hilbench/internal/rip"
 	"github.com/hilbench/hilbench/internal/units"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
@@ -124,7 +125,7 @@ func (l *ledger) concludeSchedule() {
 	}
 	unplaced := slices.Max(l.each(pb.RipPoint_RIP_POINT_UNPLACED))
 	if l.count(figureUnplaced, unplaced, ""); unplaced > 0 {
-		l.session.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "some requests were dropped: URT's queue holds %d, and DART needs a free object that is large enough", maxRequests)
+		l.session.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "some requests were dropped: URT's queue holds %d, and DART needs a free object that is large enough", rip.MaxRequests)
 	}
 	if !l.cell.dart {
 		queue := max(slices.Max(l.each(pb.RipPoint_RIP_POINT_LONGEST_QUEUE)), 1)

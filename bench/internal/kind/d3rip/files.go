@@ -6,6 +6,7 @@ import (
 	"github.com/hilbench/hilbench/bench/internal/kind/d3rip/nodefile"
 	"github.com/hilbench/hilbench/bench/internal/rig"
 	"github.com/hilbench/hilbench/bench/internal/suite"
+	"github.com/hilbench/hilbench/internal/rip"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
@@ -93,8 +94,8 @@ func (c *cell) takeFrom(files []nodefile.Node, paths []string) error {
 			}
 			node.Outputs[j], sent[own.GetEvent()] = files[i].Outputs[k], true
 		}
-		if len(sendingInTurn(node.GetOutputs())) > maxChannels {
-			return suite.Errorf("files", "%s sends on more than %d channels", paths[i], maxChannels)
+		if len(sendingInTurn(node.GetOutputs())) > rip.MaxChannels {
+			return suite.Errorf("files", "%s sends on more than %d channels", paths[i], rip.MaxChannels)
 		}
 		if scale := files[i].TimeScale; scale != nil {
 			node.TimeScaleNs = int64(*scale)

@@ -2,25 +2,23 @@ package d3rip
 
 import (
 	"cmp"
+	"math"
 
 	"github.com/hilbench/hilbench/bench/internal/kind"
 	"github.com/hilbench/hilbench/bench/internal/kind/slotted"
 	"github.com/hilbench/hilbench/bench/internal/rig"
 	"github.com/hilbench/hilbench/bench/internal/suite"
 	"github.com/hilbench/hilbench/internal/frame"
+	"github.com/hilbench/hilbench/internal/rip"
+	"github.com/hilbench/hilbench/internal/rip/wire"
 	"github.com/hilbench/hilbench/internal/units"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
-// The limits of a node's role.
 const (
-	maxNodes, maxChannels          = 16, 8
-	maxRequests, maxObjects        = 64, 16
-	maxCycle, maxDepth, maxByte    = 256, 32, 255
-	shortestSlot, longestSlot      = 10 * units.Microsecond, units.Second
-	shortestSync, longestSync      = units.Millisecond, 64 * units.Second
-	leastPayload, longestPayload   = frame.MinSize - frame.Envelope, 1500
-	frameOverhead, planeHeaderSize = 20, 7
+	shortestSlot, longestSlot units.Duration = rip.ShortestSlot, rip.LongestSlot
+	shortestSync, longestSync                = units.Millisecond, 64 * units.Second
+	maxByte                                  = math.MaxUint8
 )
 
 const (
@@ -62,19 +60,14 @@ func (p *Plane) message() (*pb.RipPlane, error) {
 	if p == nil {
 		return nil, nil
 	}
-	if p.Depth < 1 || p.Depth > maxDepth {
-		return nil, suite.Errorf("depth", "%d is not from 1 to %d", p.Depth, maxDepth)
+	if p.Depth < 1 || p.Depth > rip.MaxDepth {
+		return nil, suite.Errorf("depth", "%d is not from 1 to %d", p.Depth, rip.MaxDepth)
 	}
 	return &pb.RipPlane{Depth: uint32(p.Depth), Heartbeat: p.Heartbeat}, nil
 }
 
 // overhead is what a frame adds to a message.
-func (p *Plane) overhead() int {
-	if p == nil {
-		return frameOverhead
-	}
-	return frameOverhead + planeHeaderSize
-}
+func (p *Plane) overhead() int { return wire.Overhead(p != nil) }
 
 // protocol describes D³RIP or, for a nil Plane, D²RIP.
 func (p *Plane) protocol(station *pb.RipStation) slotted.Protocol {
@@ -111,7 +104,7 @@ func (k Slots) station(layout rig.Layout, route kind.Route, nodes int, slot unit
 		Schedule: &pb.RipSchedule{Nodes: uint32(nodes), SlotNs: int64(slot), SilenceNs: int64(silence), ComputeNs: int64(compute)},
 		RateBps:  lineRate(route.Path), FrameBytes: int32(k.room(route.Path, slot)), Sync: &pb.RipSync{},
 	}
-	if err := fits(station, leastPayload); err != nil {
+	if err := fits(station, rip.LeastPayload); err != nil {
 		return nil, err
 	}
 	var err error
@@ -138,7 +131,7 @@ func lineRate(path rig.Path) int64 {
 
 // room returns the longest payload that a slot takes.
 func (k Slots) room(path rig.Path, slot units.Duration) int {
-	room := min(path.MTU, longestPayload)
+	room := min(path.MTU, rip.LongestPayload)
 	if rate := lineRate(path); rate > 0 {
 		room = min(room, int(usableWindow*float64(slot-k.silence(slot))*float64(rate)/8e9)-frame.Envelope-frame.Gap)
 	}
@@ -171,8 +164,8 @@ func (t *Traffic) message() (*pb.RipTraffic, error) {
 	switch {
 	case t == nil:
 		return nil, nil
-	case t.Size < frame.MinSize || t.Size > longestPayload+frame.Envelope:
-		return nil, suite.Errorf("other_traffic.size", "%d is not from %d to %d", t.Size, frame.MinSize, longestPayload+frame.Envelope)
+	case t.Size < frame.MinSize || t.Size > rip.LongestPayload+frame.Envelope:
+		return nil, suite.Errorf("other_traffic.size", "%d is not from %d to %d", t.Size, frame.MinSize, rip.LongestPayload+frame.Envelope)
 	case t.Interval < shortestSlot:
 		return nil, suite.Errorf("other_traffic.interval", "it is at least %v", shortestSlot)
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/hilbench/hilbench/bench/internal/kind/slotted"
 	"github.com/hilbench/hilbench/bench/internal/rig"
 	"github.com/hilbench/hilbench/bench/internal/suite"
+	"github.com/hilbench/hilbench/internal/rip"
 	"github.com/hilbench/hilbench/internal/units"
 )
 
@@ -77,8 +78,8 @@ func (p *Params) Check() error {
 		return suite.Errorf("time_scale", "it is from 0, for a plant that takes no time, to %v", units.Hour)
 	case p.Settle != nil && (*p.Settle < 0 || *p.Settle > units.Hour):
 		return suite.Errorf("settle", "it is from 0 to %v", units.Hour)
-	case len(p.Files) == 1 || len(p.Files) > maxNodes:
-		return suite.Errorf("files", "give one for each of 2 to %d nodes, in the order of their numbers", maxNodes)
+	case len(p.Files) == 1 || len(p.Files) > rip.MaxNodes:
+		return suite.Errorf("files", "give one for each of 2 to %d nodes, in the order of their numbers", rip.MaxNodes)
 	case p.Application == events && len(p.Files) == 0:
 		return suite.Errorf("files", "the application events sends what the node files say: give one for each node")
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/hilbench/hilbench/bench/internal/suite"
+	"github.com/hilbench/hilbench/internal/rip"
 	"github.com/hilbench/hilbench/internal/units"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
@@ -87,16 +88,16 @@ func (s stations) cycle(names []string, isRAIL bool) (cycle []uint32, err error)
 		}
 		cycle = append(cycle, owner)
 	}
-	if len(cycle) > maxCycle || isRAIL && !slices.Contains(cycle, 0) {
-		return nil, suite.Errorf("cycle", "it has at most %d slots, and under RAIL at least one is %s", maxCycle, realTime)
+	if len(cycle) > rip.MaxCycle || isRAIL && !slices.Contains(cycle, 0) {
+		return nil, suite.Errorf("cycle", "it has at most %d slots, and under RAIL at least one is %s", rip.MaxCycle, realTime)
 	}
 	return cycle, nil
 }
 
 func (s stations) requests(given []Request, usual *pb.RipRequest) (requests []*pb.RipRequest, err error) {
 	switch {
-	case len(given) > maxRequests:
-		return nil, suite.Errorf("requests", "at most %d can wait", maxRequests)
+	case len(given) > rip.MaxRequests:
+		return nil, suite.Errorf("requests", "at most %d can wait", rip.MaxRequests)
 	case len(given) == 0 && usual == nil:
 		return nil, suite.Errorf("requests", "no event in the files asks for a slot for the first sender: give the first requests, such as [{node: %s, eligible: 2ms, deadline: 5ms}]", s[0])
 	case len(given) == 0:
@@ -121,8 +122,8 @@ func (s stations) placeObjects(layers Layers, first *pb.RipRequest, into *pb.Rip
 	if len(given) == 0 {
 		given = []Object{{Slots: []int{0}, Node: s[first.GetNode()-1], Channel: int(first.GetChannel())}}
 	}
-	if len(given) > maxObjects {
-		return suite.Errorf("objects", "there are at most %d", maxObjects)
+	if len(given) > rip.MaxObjects {
+		return suite.Errorf("objects", "there are at most %d", rip.MaxObjects)
 	}
 	var taken []int
 	for i, o := range given {
@@ -134,8 +135,8 @@ func (s stations) placeObjects(layers Layers, first *pb.RipRequest, into *pb.Rip
 	}
 	least := slices.Max(taken) + 1
 	length := cmp.Or(layers.ObjectCycle, least)
-	if length < least || length > maxCycle {
-		return suite.Errorf("object_cycle", "%d is not from %d to %d", length, least, maxCycle)
+	if length < least || length > rip.MaxCycle {
+		return suite.Errorf("object_cycle", "%d is not from %d to %d", length, least, rip.MaxCycle)
 	}
 	into.ObjectCycle = uint32(length)
 	return nil
@@ -147,8 +148,8 @@ func (s stations) object(o Object, taken *[]int) (object *pb.RipObject, err erro
 	}
 	object = &pb.RipObject{Channel: uint32(o.Channel)}
 	for _, slot := range o.Slots {
-		if slot < 0 || slot >= maxCycle || slices.Contains(*taken, slot) {
-			return nil, suite.Errorf("slots", "%d is not from 0 to %d, or is given twice", slot, maxCycle-1)
+		if slot < 0 || slot >= rip.MaxCycle || slices.Contains(*taken, slot) {
+			return nil, suite.Errorf("slots", "%d is not from 0 to %d, or is given twice", slot, rip.MaxCycle-1)
 		}
 		*taken, object.Slots = append(*taken, slot), append(object.Slots, uint32(slot))
 	}

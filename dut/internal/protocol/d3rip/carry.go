@@ -2,7 +2,7 @@ package d3rip
 
 import (
 	"github.com/hilbench/hilbench/dut/internal/protocol/carrier"
-	"github.com/hilbench/hilbench/dut/internal/protocol/d3rip/wire"
+	"github.com/hilbench/hilbench/internal/rip/wire"
 )
 
 // A carried frame is the data of a message without events, behind the node that it is for.

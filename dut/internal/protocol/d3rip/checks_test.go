@@ -7,8 +7,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/hilbench/hilbench/dut/internal/protocol/d3rip/wire"
 	"github.com/hilbench/hilbench/internal/frame"
+	"github.com/hilbench/hilbench/internal/rip/wire"
 	"github.com/hilbench/hilbench/internal/stamp"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )

@@ -4,10 +4,10 @@ import (
 	"errors"
 	"math"
 
-	"github.com/hilbench/hilbench/dut/internal/protocol/d3rip/wire"
 	"github.com/hilbench/hilbench/dut/internal/protocol/ptp"
 	"github.com/hilbench/hilbench/dut/internal/role"
 	"github.com/hilbench/hilbench/internal/frame"
+	"github.com/hilbench/hilbench/internal/rip/wire"
 	"github.com/hilbench/hilbench/internal/stamp"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )

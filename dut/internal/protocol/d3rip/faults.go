@@ -1,6 +1,6 @@
 package d3rip
 
-import "github.com/hilbench/hilbench/dut/internal/protocol/d3rip/wire"
+import "github.com/hilbench/hilbench/internal/rip/wire"
 
 // NextMessage implements fault.Counter. Dummies, heartbeats and flags have no number.
 func (s *Station) NextMessage() uint64 { return uint64(s.replica.Messages) + 1 }

@@ -4,7 +4,8 @@ import (
 	"fmt"
 
 	"github.com/hilbench/hilbench/dut/internal/protocol/d3rip/schedule"
-	"github.com/hilbench/hilbench/dut/internal/protocol/d3rip/wire"
+	"github.com/hilbench/hilbench/internal/rip"
+	"github.com/hilbench/hilbench/internal/rip/wire"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
@@ -94,8 +95,8 @@ func (s *Station) openChannel(number uint32) (place int, err error) {
 	if place = s.outbox.place(stream.Channel); err != nil || place >= 0 {
 		return place, err
 	}
-	if len(s.outbox.channels) == schedule.MaxChannels {
-		return 0, fmt.Errorf("a node sends on at most %d channels", schedule.MaxChannels)
+	if len(s.outbox.channels) == rip.MaxChannels {
+		return 0, fmt.Errorf("a node sends on at most %d channels", rip.MaxChannels)
 	}
 	s.outbox.channels = append(s.outbox.channels, channel{number: stream.Channel})
 	return len(s.outbox.channels) - 1, nil

@@ -2,8 +2,8 @@ package d3rip
 
 import (
 	"github.com/hilbench/hilbench/dut/internal/protocol/d3rip/schedule"
-	"github.com/hilbench/hilbench/dut/internal/protocol/d3rip/wire"
 	"github.com/hilbench/hilbench/dut/internal/protocol/journal"
+	"github.com/hilbench/hilbench/internal/rip/wire"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 

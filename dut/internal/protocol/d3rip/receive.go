@@ -3,9 +3,10 @@ package d3rip
 import (
 	"github.com/hilbench/hilbench/dut/internal/protocol/d3rip/controller"
 	"github.com/hilbench/hilbench/dut/internal/protocol/d3rip/schedule"
-	"github.com/hilbench/hilbench/dut/internal/protocol/d3rip/wire"
 	"github.com/hilbench/hilbench/dut/internal/protocol/journal"
 	"github.com/hilbench/hilbench/dut/internal/role"
+	"github.com/hilbench/hilbench/internal/rip"
+	"github.com/hilbench/hilbench/internal/rip/wire"
 	"github.com/hilbench/hilbench/internal/stamp"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
@@ -21,7 +22,7 @@ type inbox struct {
 	flags   stamp.Flags
 	message wire.Message
 	// delivered holds each stream's last sequence number.
-	delivered [schedule.MaxNodes + 1][256]uint16
+	delivered [rip.MaxNodes + 1][256]uint16
 }
 
 // receive takes a frame of wire.TypeSlot.

@@ -3,10 +3,10 @@ package d3rip
 import (
 	"github.com/hilbench/hilbench/dut/internal/protocol/d3rip/other"
 	"github.com/hilbench/hilbench/dut/internal/protocol/d3rip/schedule"
-	"github.com/hilbench/hilbench/dut/internal/protocol/d3rip/wire"
 	"github.com/hilbench/hilbench/dut/internal/protocol/journal"
 	"github.com/hilbench/hilbench/dut/internal/role"
 	"github.com/hilbench/hilbench/internal/frame"
+	"github.com/hilbench/hilbench/internal/rip/wire"
 	"github.com/hilbench/hilbench/internal/stamp"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )

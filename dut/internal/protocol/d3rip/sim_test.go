@@ -7,9 +7,9 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
-	"github.com/hilbench/hilbench/dut/internal/protocol/d3rip/wire"
 	"github.com/hilbench/hilbench/dut/sim"
 	"github.com/hilbench/hilbench/internal/frame"
+	"github.com/hilbench/hilbench/internal/rip/wire"
 	"github.com/hilbench/hilbench/internal/stamp"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )

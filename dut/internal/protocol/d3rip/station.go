@@ -12,11 +12,11 @@ import (
 
 	"github.com/hilbench/hilbench/dut/internal/protocol/carrier"
 	"github.com/hilbench/hilbench/dut/internal/protocol/d3rip/controller"
-	"github.com/hilbench/hilbench/dut/internal/protocol/d3rip/other"
 	"github.com/hilbench/hilbench/dut/internal/protocol/d3rip/schedule"
-	"github.com/hilbench/hilbench/dut/internal/protocol/d3rip/wire"
 	"github.com/hilbench/hilbench/dut/internal/protocol/journal"
 	"github.com/hilbench/hilbench/dut/internal/role"
+	"github.com/hilbench/hilbench/internal/rip"
+	"github.com/hilbench/hilbench/internal/rip/wire"
 	"github.com/hilbench/hilbench/internal/stamp"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
@@ -30,13 +30,8 @@ const (
 	clockTimer
 )
 
-const (
-	// master is the node that gives the time.
-	master = 1
-	// leastFrame is the payload of the shortest Ethernet frame.
-	leastFrame = 46
-	maxDepth   = 32
-)
+// master is the node that gives the time.
+const master = 1
 
 // Station is the role.
 type Station struct {
@@ -74,19 +69,19 @@ func New(config *pb.RipStation) (*Station, error) {
 	switch plane := config.GetPlane(); {
 	case config.GetNode() < 1 || config.GetNode() > uint32(rules.Nodes):
 		return nil, fmt.Errorf("node %d is none of the %d", config.GetNode(), rules.Nodes)
-	case config.GetFrameBytes() < leastFrame || config.GetFrameBytes() > other.MaxPacket:
-		return nil, fmt.Errorf("a slot takes from %d to %d bytes", leastFrame, other.MaxPacket)
-	case plane != nil && (plane.GetDepth() < 1 || plane.GetDepth() > maxDepth):
-		return nil, fmt.Errorf("a rollback's depth is from 1 to %d", maxDepth)
+	case config.GetFrameBytes() < rip.LeastPayload || config.GetFrameBytes() > rip.LongestPayload:
+		return nil, fmt.Errorf("a slot takes from %d to %d bytes", rip.LeastPayload, rip.LongestPayload)
+	case plane != nil && (plane.GetDepth() < 1 || plane.GetDepth() > rip.MaxDepth):
+		return nil, fmt.Errorf("a rollback's depth is from 1 to %d", rip.MaxDepth)
 	case plane != nil && (rules.DART() || config.GetSchedule().GetRail()):
 		return nil, errors.New("the dependability plane needs URT and TSIL")
 	}
 	s := &Station{
 		config: config, node: uint8(config.GetNode()), rules: rules, replica: schedule.NewReplica(rules),
 		plane: plane{on: config.GetPlane() != nil, heartbeat: config.GetPlane().GetHeartbeat(), depth: int64(config.GetPlane().GetDepth())},
-		frame: make([]byte, 0, other.MaxPacket), body: make([]byte, 0, other.MaxPacket),
+		frame: make([]byte, 0, rip.LongestPayload), body: make([]byte, 0, rip.LongestPayload),
 	}
-	s.inbox.body = make([]byte, 0, other.MaxPacket)
+	s.inbox.body = make([]byte, 0, rip.LongestPayload)
 	if s.controller, err = controller.New(config.GetApplication(), (*port)(s)); err != nil {
 		return nil, err
 	}

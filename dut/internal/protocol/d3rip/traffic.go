@@ -5,8 +5,9 @@ import (
 	"fmt"
 
 	"github.com/hilbench/hilbench/dut/internal/protocol/d3rip/other"
-	"github.com/hilbench/hilbench/dut/internal/protocol/d3rip/wire"
 	"github.com/hilbench/hilbench/dut/internal/role"
+	"github.com/hilbench/hilbench/internal/rip"
+	"github.com/hilbench/hilbench/internal/rip/wire"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
@@ -15,8 +16,6 @@ const (
 	// It shares the EtherType of the SYNC frame, which begins with 0.
 	typePacket   = wire.TypeSync
 	packetHeader = 1 + 2 + 8
-	// shortestInterval is in ns.
-	shortestInterval = 10_000
 )
 
 // traffic is what a node sends in the slots that are not real-time.
@@ -35,8 +34,8 @@ func (s *Station) openTraffic() error {
 	}
 	s.traffic.queues, s.traffic.rebuilder = other.NewQueues(s.node, room), other.NewRebuilder(s.rules.Nodes)
 	if t := s.config.GetTraffic(); t != nil {
-		if t.GetPacketBytes() < packetHeader || t.GetPacketBytes() > other.MaxPacket || t.GetIntervalNs() < shortestInterval {
-			return fmt.Errorf("other traffic has packets of %d to %d bytes, at least %d ns apart", packetHeader, other.MaxPacket, shortestInterval)
+		if t.GetPacketBytes() < packetHeader || t.GetPacketBytes() > rip.LongestPayload || t.GetIntervalNs() < rip.ShortestSlot {
+			return fmt.Errorf("other traffic has packets of %d to %d bytes, at least %d ns apart", packetHeader, rip.LongestPayload, rip.ShortestSlot)
 		}
 		s.traffic.packet = make([]byte, t.GetPacketBytes())
 	}

@@ -8,6 +8,7 @@ import (
 	"os"
 	"strings"
 
+	"github.com/hilbench/hilbench/internal/rip/wire"
 	"github.com/hilbench/hilbench/internal/units"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
@@ -17,7 +18,7 @@ const (
 	MaxBytes = 1 << 20
 	MaxDepth = 8
 	// MaxParameters bounds each sort of an event's parameters.
-	MaxParameters = 16
+	MaxParameters = wire.MaxEntries
 	// maxTimeScale is an hour, in ms.
 	maxTimeScale = 3_600_000
 	maxByte      = 255

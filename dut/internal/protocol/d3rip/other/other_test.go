@@ -5,7 +5,8 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/hilbench/hilbench/dut/internal/protocol/d3rip/wire"
+	"github.com/hilbench/hilbench/internal/rip"
+	"github.com/hilbench/hilbench/internal/rip/wire"
 )
 
 // pass sends the next frame, and returns the packet that it completes.
@@ -36,7 +37,7 @@ func TestPacketsAreRebuiltExactlyAndThoseOfTheClocksGoFirst(t *testing.T) {
 				if random.IntN(3) == 0 {
 					etherType, q = clocks, &queues.Clocks
 				}
-				packet := make([]byte, 1+random.IntN(MaxPacket))
+				packet := make([]byte, 1+random.IntN(rip.LongestPayload))
 				for i := range packet {
 					packet[i] = byte(random.Uint32())
 				}

@@ -1,11 +1,12 @@
 // Package other holds the traffic of D²RIP that is not real-time: its queues, and its fragments.
 package other
 
-import "github.com/hilbench/hilbench/dut/internal/protocol/d3rip/wire"
+import (
+	"github.com/hilbench/hilbench/internal/rip"
+	"github.com/hilbench/hilbench/internal/rip/wire"
+)
 
 const (
-	// MaxPacket is the longest payload, in bytes.
-	MaxPacket = 1500
 	// LeastRoom is in bytes a frame, and keeps the longest packet within 255 fragments.
 	LeastRoom = wire.FragmentHeaderSize + 8
 	// QueueLength is how many packets each queue holds.
@@ -41,18 +42,18 @@ type Queue struct {
 	room     int
 	// index is the next fragment of the first packet, which has that number.
 	node, number, index uint8
-	frame               [MaxPacket + wire.WrapSize + wire.FragmentHeaderSize]byte
+	frame               [rip.LongestPayload + wire.WrapSize + wire.FragmentHeaderSize]byte
 }
 
 type packet struct {
-	bytes  [MaxPacket + wire.WrapSize]byte
+	bytes  [rip.LongestPayload + wire.WrapSize]byte
 	length int
 	tag    uint64
 }
 
 // Add copies a packet, and reports false where there is no room for it. Its tag comes back from Pop.
 func (q *Queue) Add(etherType uint16, payload []byte, tag uint64) bool {
-	if q.n == QueueLength || len(payload) > MaxPacket {
+	if q.n == QueueLength || len(payload) > rip.LongestPayload {
 		return false
 	}
 	p := &q.packets[(q.first+q.n)%QueueLength]

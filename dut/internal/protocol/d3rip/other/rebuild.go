@@ -1,6 +1,9 @@
 package other
 
-import "github.com/hilbench/hilbench/dut/internal/protocol/d3rip/wire"
+import (
+	"github.com/hilbench/hilbench/internal/rip"
+	"github.com/hilbench/hilbench/internal/rip/wire"
+)
 
 // patience is how long a packet waits for its next fragment, in ns.
 const patience = 1_000_000_000
@@ -11,7 +14,7 @@ type Rebuilder struct {
 }
 
 type partial struct {
-	bytes               [MaxPacket + wire.WrapSize]byte
+	bytes               [rip.LongestPayload + wire.WrapSize]byte
 	have                int
 	length              uint16
 	number, count, next uint8

@@ -3,13 +3,14 @@ package schedule
 import (
 	"slices"
 
-	"github.com/hilbench/hilbench/dut/internal/protocol/d3rip/wire"
+	"github.com/hilbench/hilbench/internal/rip"
+	"github.com/hilbench/hilbench/internal/rip/wire"
 )
 
 // dart is the coordination layer that lends fixed sets of slots to streams.
 type dart struct {
 	objectCount int
-	users       [MaxObjects]wire.Stream
+	users       [rip.MaxObjects]wire.Stream
 }
 
 // nextUser returns no stream for a slot of no object, or of a free one.

@@ -1,6 +1,6 @@
 package schedule
 
-import "github.com/hilbench/hilbench/dut/internal/protocol/d3rip/wire"
+import "github.com/hilbench/hilbench/internal/rip/wire"
 
 const (
 	// logged is how many frames can overtake one that is held up.

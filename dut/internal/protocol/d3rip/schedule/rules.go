@@ -9,25 +9,12 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/hilbench/hilbench/dut/internal/protocol/d3rip/wire"
+	"github.com/hilbench/hilbench/internal/rip"
+	"github.com/hilbench/hilbench/internal/rip/wire"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
-// The limits of a schedule.
-const (
-	MaxNodes    = 16
-	MaxRequests = 64
-	MaxObjects  = 16
-	MaxCycle    = 256
-	// MaxChannels is how many channels one node can send on.
-	MaxChannels = 8
-)
-
-const (
-	millisecond  = 1_000_000
-	shortestSlot = 10_000
-	longestSlot  = 1_000_000_000
-)
+const millisecond = 1_000_000
 
 // Rules are the part of a schedule that never changes.
 type Rules struct {
@@ -50,16 +37,16 @@ func (r *Rules) DART() bool { return len(r.objectAt) > 0 }
 // NewRules checks a schedule.
 func NewRules(c *pb.RipSchedule) (*Rules, error) {
 	switch {
-	case c.GetNodes() < 2 || c.GetNodes() > MaxNodes:
-		return nil, fmt.Errorf("D²RIP has from 2 to %d nodes", MaxNodes)
-	case c.GetSlotNs() < shortestSlot || c.GetSlotNs() > longestSlot:
+	case c.GetNodes() < 2 || c.GetNodes() > rip.MaxNodes:
+		return nil, fmt.Errorf("D²RIP has from 2 to %d nodes", rip.MaxNodes)
+	case c.GetSlotNs() < rip.ShortestSlot || c.GetSlotNs() > rip.LongestSlot:
 		return nil, errors.New("a slot lasts from 10 µs to 1 s")
 	case c.GetComputeNs() < 0 || c.GetComputeNs() >= c.GetSilenceNs() || c.GetSilenceNs() >= c.GetSlotNs():
 		return nil, errors.New("a slot is longer than its silence, and that than the computing time")
-	case len(c.GetCycle()) == 0 || len(c.GetCycle()) > MaxCycle || c.GetObjectCycle() > MaxCycle:
-		return nil, fmt.Errorf("a cycle has from 1 to %d slots", MaxCycle)
-	case len(c.GetRequests()) > MaxRequests || len(c.GetObjects()) > MaxObjects:
-		return nil, fmt.Errorf("a schedule has at most %d requests and %d objects", MaxRequests, MaxObjects)
+	case len(c.GetCycle()) == 0 || len(c.GetCycle()) > rip.MaxCycle || c.GetObjectCycle() > rip.MaxCycle:
+		return nil, fmt.Errorf("a cycle has from 1 to %d slots", rip.MaxCycle)
+	case len(c.GetRequests()) > rip.MaxRequests || len(c.GetObjects()) > rip.MaxObjects:
+		return nil, fmt.Errorf("a schedule has at most %d requests and %d objects", rip.MaxRequests, rip.MaxObjects)
 	}
 	r := &Rules{Nodes: uint8(c.GetNodes()), Slot: c.GetSlotNs(), rail: c.GetRail()}
 	if c.GetFromDelivery() {

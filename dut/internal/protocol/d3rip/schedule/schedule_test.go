@@ -5,7 +5,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/hilbench/hilbench/dut/internal/protocol/d3rip/wire"
+	"github.com/hilbench/hilbench/internal/rip"
+	"github.com/hilbench/hilbench/internal/rip/wire"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
@@ -57,7 +58,7 @@ func TestTheHeapSorts(t *testing.T) {
 	for range 200 {
 		h, want := heap{byDeadline: true}, []int64{}
 		for range 100 {
-			if h.n == MaxRequests || h.n > 0 && random.IntN(3) == 0 {
+			if h.n == rip.MaxRequests || h.n > 0 && random.IntN(3) == 0 {
 				i := slices.Index(want, h.remove(random.IntN(h.n)).deadline)
 				want = slices.Delete(want, i, i+1)
 			} else {

@@ -1,6 +1,9 @@
 package schedule
 
-import "github.com/hilbench/hilbench/dut/internal/protocol/d3rip/wire"
+import (
+	"github.com/hilbench/hilbench/internal/rip"
+	"github.com/hilbench/hilbench/internal/rip/wire"
+)
 
 // Turn says whose a slot is.
 type Turn struct {
@@ -23,7 +26,7 @@ type State struct {
 	// Longest is the most requests that have waited at once. Unplaced counts those that found no room or no object.
 	Longest, Unplaced int
 	// Sent holds the sequence number of the last message on each of this node's own channels.
-	Sent [MaxChannels]uint16
+	Sent [rip.MaxChannels]uint16
 
 	count int // the interface layer's
 	urt

@@ -3,7 +3,8 @@ package schedule
 import (
 	"cmp"
 
-	"github.com/hilbench/hilbench/dut/internal/protocol/d3rip/wire"
+	"github.com/hilbench/hilbench/internal/rip"
+	"github.com/hilbench/hilbench/internal/rip/wire"
 )
 
 // urt is the coordination layer that serves the most urgent request.
@@ -20,7 +21,7 @@ type request struct {
 }
 
 func (s *State) insert(r wire.Request, heard int64) {
-	if s.waiting.n+s.ready.n == MaxRequests {
+	if s.waiting.n+s.ready.n == rip.MaxRequests {
 		s.Unplaced++
 		return
 	}
@@ -68,7 +69,7 @@ func (u *urt) shift(by int64) {
 
 // heap is written out because container/heap allocates for each item.
 type heap struct {
-	entries    [MaxRequests]request
+	entries    [rip.MaxRequests]request
 	n          int
 	byDeadline bool
 }
