@@ -93,8 +93,8 @@ func (r result) expect(metric string, want, within int64) {
 // figure finds one by its name and the start of its last label's value.
 func (r result) figure(name, label string) *pb.Figure {
 	r.t.Helper()
-	for _, e := range r.Entries {
-		if f := e.GetFigure(); f.GetName() == name && strings.HasPrefix(f.GetLabels()[len(f.GetLabels())-1].GetValue(), label) {
+	for _, f := range r.Figures() {
+		if f.GetName() == name && strings.HasPrefix(f.GetLabels()[len(f.GetLabels())-1].GetValue(), label) {
 			return f
 		}
 	}
@@ -109,13 +109,6 @@ func (r result) between(name, label string, low, high float64) {
 	}
 }
 
-func (r result) warnings() (text string) {
-	for _, e := range r.Entries {
-		text += e.GetWarning().GetText()
-	}
-	return text
-}
-
 func TestEightNodesLockWithEveryKindOfStamp(t *testing.T) {
 	m := steady(8)
 	m.Nodes[1].NICs[0].Clock = &sim.Clock{Offset: -1000 * units.Hour, Drift: 150}
@@ -128,8 +121,8 @@ func TestEightNodesLockWithEveryKindOfStamp(t *testing.T) {
 		r.between(figureCorrection, "b", c.ppm-0.2, c.ppm+0.2)
 		r.between(figureCorrection, "h", 54.8, 55.2)
 		r.between(figureMasterChanges, "h", 0, 0)
-		if r.warnings() != "" {
-			t.Error(r.warnings())
+		if r.Warnings() != "" {
+			t.Error(r.Warnings())
 		}
 	}
 }
@@ -149,15 +142,13 @@ func TestProbesFindTheTruthWithinTheirBound(t *testing.T) {
 	for _, m := range []sim.Rig{lopsided(), noisy} {
 		r := run(t, apart{model(m), true}, "warmup: 12s")
 		r.expect(metricTrue, 3000, 20)
-		var bound int64
 		for _, e := range r.Entries {
-			bound = max(bound, e.GetTally().GetUncertaintyNs())
 			if s := e.GetSeries(); s.GetPrimary() && (s.GetMetric() != metricTrueSize || s.GetMethod() != "probe") {
 				t.Errorf("the primary series is %v", s)
 			}
 		}
 		// A pin's write and read take 1 µs each, and the wire 250 ns.
-		if bound < 2250 || bound > 5000 {
+		if bound := r.Uncertainty(); bound < 2250 || bound > 5000 {
 			t.Errorf("the bound is %d", bound)
 		}
 	}
@@ -174,8 +165,8 @@ func TestWithoutAWayToTheTruthThereIsNone(t *testing.T) {
 				t.Fatalf("a true offset of %d", s.Value)
 			}
 		}
-		if !strings.Contains(r.warnings(), want) {
-			t.Errorf("the warnings are %q, want %q", r.warnings(), want)
+		if !strings.Contains(r.Warnings(), want) {
+			t.Errorf("the warnings are %q, want %q", r.Warnings(), want)
 		}
 	}
 }
@@ -226,8 +217,8 @@ func TestHardwareStampsDoNotFeelALoadedHub(t *testing.T) {
 
 func TestASlaveThatHearsNoMasterSpoilsTheStep(t *testing.T) {
 	r := run(t, model(steady(2)), "faults: [{at: 0, node: b, do: drop, side: received, count: 100000}]")
-	if !strings.Contains(r.warnings(), "node b never measured its offset") || len(r.Primary()) > 0 {
-		t.Errorf("%d samples, and the warnings %q", len(r.Primary()), r.warnings())
+	if !strings.Contains(r.Warnings(), "node b never measured its offset") || len(r.Primary()) > 0 {
+		t.Errorf("%d samples, and the warnings %q", len(r.Primary()), r.Warnings())
 	}
 }
 

@@ -2,6 +2,7 @@ package d3rip_test
 
 import (
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -33,13 +34,11 @@ func simulate(t *testing.T, step string) result {
 
 func (r result) figure(name string) float64 {
 	r.t.Helper()
-	for _, e := range r.Entries {
-		if f := e.GetFigure(); f.GetName() == name && f.Value != nil {
-			return f.GetValue()
-		}
+	value := kindtest.Value(r.Figure(name))
+	if math.IsNaN(value) {
+		r.t.Fatalf("%s: no figure %s", r.step, name)
 	}
-	r.t.Fatalf("%s: no figure %s", r.step, name)
-	return 0
+	return value
 }
 
 type figures map[string]float64
@@ -53,14 +52,7 @@ func (r result) expect(want figures) {
 	}
 }
 
-func (r result) warns(text string) bool {
-	for _, e := range r.Entries {
-		if strings.Contains(e.GetWarning().GetText(), text) {
-			return true
-		}
-	}
-	return false
-}
+func (r result) warns(text string) bool { return strings.Contains(r.Warnings(), text) }
 
 // spans wants a metric's extremes within slack of those given, and no sample lost.
 func (r result) spans(metric string, least, most, slack int64) {

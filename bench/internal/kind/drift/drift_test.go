@@ -26,8 +26,8 @@ func model(drifts ...units.PPM) sim.Rig {
 
 func figures(r kindtest.Result, name string) map[string]*pb.Figure {
 	byNode := map[string]*pb.Figure{}
-	for _, e := range r.Entries {
-		if f := e.GetFigure(); f.GetName() == name {
+	for _, f := range r.Figures() {
+		if f.GetName() == name {
 			byNode[f.GetLabels()[len(f.GetLabels())-1].GetValue()] = f
 		}
 	}

@@ -2,7 +2,6 @@ package ftt_test
 
 import (
 	"context"
-	"math"
 	"slices"
 	"testing"
 
@@ -102,21 +101,15 @@ func streamOf(labels []*pb.Label) string {
 
 // find returns a stream's figure, or with no stream the case's. It is nil where there is none.
 func (o outcome) find(name, stream string) *pb.Figure {
-	for _, e := range o.Entries {
-		if f := e.GetFigure(); f.GetName() == name && streamOf(f.GetLabels()) == stream {
+	for _, f := range o.Figures() {
+		if f.GetName() == name && streamOf(f.GetLabels()) == stream {
 			return f
 		}
 	}
 	return nil
 }
 
-// value is NaN for a figure without one, which no comparison passes.
-func (o outcome) value(name, stream string) float64 {
-	if f := o.find(name, stream); f != nil && f.Value != nil {
-		return f.GetValue()
-	}
-	return math.NaN()
-}
+func (o outcome) value(name, stream string) float64 { return kindtest.Value(o.find(name, stream)) }
 
 func (o outcome) expect(name, stream string, want float64) {
 	o.t.Helper()

@@ -20,14 +20,12 @@ func figures(t *testing.T, keys string) map[string]float64 {
 		t.Fatal(err)
 	}
 	values := map[string]float64{}
-	for _, e := range result.Entries {
-		if f := e.GetFigure(); f != nil {
-			name := f.GetName()
-			for _, l := range f.GetLabels() {
-				name += " " + l.GetValue()
-			}
-			values[name] = f.GetValue()
+	for _, f := range result.Figures() {
+		name := f.GetName()
+		for _, l := range f.GetLabels() {
+			name += " " + l.GetValue()
 		}
+		values[name] = kindtest.Value(f)
 	}
 	return values
 }

@@ -14,14 +14,6 @@ import (
 	"github.com/hilbench/hilbench/reports/runfolder"
 )
 
-// Result is what a step left in its run folder.
-type Result struct {
-	// Entries holds all but the batches.
-	Entries []*pb.Entry
-	series  []*pb.Series
-	samples map[uint32][]runfolder.Sample
-}
-
 // Simulate runs one step, given as a YAML flow mapping, and fails the test on any error.
 func Simulate(t testing.TB, kinds []suite.Kind, model sim.Rig, step string) Result {
 	t.Helper()
@@ -63,37 +55,4 @@ func Try(t testing.TB, kinds []suite.Kind, rig rig.Rig, step string) (Result, er
 	_, err = reader.Scan(runfolder.Visitor{Entry: result.entry, Batch: result.batch})
 	check(err)
 	return result, failure
-}
-
-func (r *Result) entry(e *pb.Entry) error {
-	if r.Entries = append(r.Entries, e); e.GetSeries() != nil {
-		r.series = append(r.series, e.GetSeries())
-	}
-	return nil
-}
-
-func (r *Result) batch(b *runfolder.Batch) error {
-	for _, column := range b.Columns {
-		for i, value := range column.Values {
-			r.samples[column.Series] = append(r.samples[column.Series], runfolder.Sample{Value: value, Flags: column.Flags[i]})
-		}
-	}
-	return nil
-}
-
-// Samples returns those of every series of a metric.
-func (r Result) Samples(metric string) []runfolder.Sample {
-	return r.where(func(s *pb.Series) bool { return s.GetMetric() == metric })
-}
-
-// Primary returns the samples of the step's primary series.
-func (r Result) Primary() []runfolder.Sample { return r.where((*pb.Series).GetPrimary) }
-
-func (r Result) where(wanted func(*pb.Series) bool) (samples []runfolder.Sample) {
-	for _, series := range r.series {
-		if wanted(series) {
-			samples = append(samples, r.samples[series.GetId()]...)
-		}
-	}
-	return samples
 }

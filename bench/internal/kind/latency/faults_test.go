@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 	"testing"
 
@@ -179,9 +178,8 @@ func TestProbeFindsTheCostsOfThePins(t *testing.T) {
 	near(t, "read", run.Samples(metricPinRead), 1650)
 	near(t, "write", run.Samples(metricPinWrite), 1670)
 	near(t, "one way", run.Primary(), 300+1670+250+1650)
-	i := slices.IndexFunc(run.Entries, func(e *pb.Entry) bool { return e.GetFigure().GetName() == figureToggleRate })
-	if want := 1e9 / (2 * (300 + 1670)); i < 0 || math.Abs(run.Entries[i].GetFigure().GetValue()/want-1) > 0.001 {
-		t.Errorf("no toggle rate of %v in %v", want, run.Entries)
+	if got, want := kindtest.Value(run.Figure(figureToggleRate)), 1e9/(2*(300+1670)); math.IsNaN(got) || math.Abs(got/want-1) > 0.001 {
+		t.Errorf("the toggle rate is %v, want %v", got, want)
 	}
 }
 

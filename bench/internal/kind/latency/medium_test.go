@@ -26,8 +26,8 @@ func onMedium(t *testing.T, keys string) (least, most float64, figures map[strin
 			least, most = min(least, float64(s.Value)/1000), max(most, float64(s.Value)/1000)
 		}
 	}
-	for _, e := range result.Entries {
-		figures[e.GetFigure().GetName()] = e.GetFigure().GetValue()
+	for _, f := range result.Figures() {
+		figures[f.GetName()] = kindtest.Value(f)
 	}
 	return least, most, figures
 }

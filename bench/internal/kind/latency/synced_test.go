@@ -39,18 +39,15 @@ type outcome struct {
 	kindtest.Result
 	bound        float64
 	inconclusive string
-	figures      map[string]*pb.Figure
 }
 
 func try(t *testing.T, m sim.Rig, keys string) (outcome, error) {
 	result, err := kindtest.Try(t, Kinds(), simulated.FromModel("model", m), "{name: s, "+keys+"}")
-	o := outcome{Result: result, figures: map[string]*pb.Figure{}}
+	o := outcome{Result: result, bound: float64(result.Uncertainty())}
 	for _, e := range result.Entries {
-		o.bound = max(o.bound, float64(e.GetTally().GetUncertaintyNs()))
 		if e.GetWarning().GetEffect() == pb.Effect_EFFECT_INCONCLUSIVE {
 			o.inconclusive = e.GetWarning().GetText()
 		}
-		o.figures[e.GetFigure().GetName()] = e.GetFigure()
 	}
 	return o, err
 }
@@ -80,12 +77,12 @@ func TestWellKeptClocksGiveTheDelayOfOneDirection(t *testing.T) {
 		near(t, stamps, o.Primary(), trueDelay(stamps)+300)
 		// The offset is 300 ns. The frames allow from that less the way back to that plus the way out.
 		for _, name := range []string{figureOffsetBefore, figureOffsetDuring, figureOffsetAfter} {
-			f := o.figures[name]
+			f := o.Figure(name)
 			if math.Abs(f.GetValue()-(300-15_000)) > 100 || math.Abs(f.GetUncertainty()-(trueDelay(stamps)+15_000)) > 100 {
 				t.Errorf("%s: %v", stamps, f)
 			}
 		}
-		if f := o.figures[figureDaemonBound]; f.GetValue() != 400 {
+		if f := o.Figure(figureDaemonBound); f.GetValue() != 400 {
 			t.Error(f)
 		}
 	}

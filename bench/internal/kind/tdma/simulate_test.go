@@ -50,13 +50,11 @@ func trueClocks() sim.Rig {
 
 func (r result) stored(name string) *pb.Figure {
 	r.t.Helper()
-	for _, e := range r.Entries {
-		if e.GetFigure().GetName() == name {
-			return e.GetFigure()
-		}
+	f := r.Figure(name)
+	if f == nil {
+		r.t.Fatalf("%s: there is no %s", r.step, name)
 	}
-	r.t.Fatalf("%s: there is no %s", r.step, name)
-	return nil
+	return f
 }
 
 func (r result) figure(name string) float64 {
@@ -79,8 +77,8 @@ func (r result) within(name string, least, most float64) {
 func (r result) raises(want string) {
 	r.t.Helper()
 	var got []string
-	for _, e := range r.Entries {
-		if name, ok := strings.CutPrefix(e.GetFigure().GetName(), "alarms_"); ok && e.GetFigure().GetValue() > 0 {
+	for _, f := range r.Figures() {
+		if name, ok := strings.CutPrefix(f.GetName(), "alarms_"); ok && f.GetValue() > 0 {
 			got = append(got, name)
 		}
 	}

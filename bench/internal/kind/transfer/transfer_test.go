@@ -32,12 +32,11 @@ type result struct {
 func simulate(t *testing.T, model sim.Rig, keys string) result {
 	t.Helper()
 	r := result{kindtest.Simulate(t, transfer.Kinds(), model, "{kind: transfer, "+keys+"}"), map[string]float64{}}
-	for _, e := range r.Entries {
-		if f := e.GetFigure(); f != nil && f.Value != nil {
-			r.figures[f.GetName()] = f.GetValue()
-		} else if e.GetWarning() != nil {
-			t.Errorf("%s: %s", keys, e.GetWarning().GetText())
-		}
+	for _, f := range r.Figures() {
+		r.figures[f.GetName()] = kindtest.Value(f)
+	}
+	if warned := r.Warnings(); warned != "" {
+		t.Errorf("%s: %s", keys, warned)
 	}
 	return r
 }
