@@ -191,7 +191,7 @@ func TestAFaultyControllerIsCountedAndNamed(t *testing.T) {
 				time.AfterFunc(25*time.Millisecond, func() { send(answer) })
 				return true
 			},
-			0, `answered late: \d+ of 41 commands took longer than the timeout, 10ms`, 0,
+			0, `answered late, or the path held its frames up: \d+ of 41 commands took longer than the timeout, 10ms`, 0,
 		},
 		"sends rubbish": {
 			func(_ uint64, sample, answer []byte, send func([]byte)) bool {

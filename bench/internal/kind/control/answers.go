@@ -120,10 +120,10 @@ func (a *answers) judge(out results, who string, timeout units.Duration, inciden
 		out.warnf(pb.Effect_EFFECT_UNSPECIFIED, "%d of %d samples got no answer from %s, up to %d in a row", unanswered, a.sent, who, max(a.longestSilence, a.silence))
 	}
 	if a.late > 0 {
-		out.warnf(pb.Effect_EFFECT_UNSPECIFIED, "%s answered late: %d of %d commands took longer than the timeout, %v", who, a.late, a.sent, timeout)
+		out.warnf(pb.Effect_EFFECT_UNSPECIFIED, "%s answered late, or the path held its frames up: %d of %d commands took longer than the timeout, %v", who, a.late, a.sent, timeout)
 	}
 	if expired > 0 {
-		out.warnf(pb.Effect_EFFECT_UNSPECIFIED, "%s answered too late: %d commands came after the plant had given them up as lost", who, expired)
+		out.warnf(pb.Effect_EFFECT_UNSPECIFIED, "%s answered too late, or the path held its frames up: %d commands came after the plant had given them up as lost", who, expired)
 	}
 	if total > 0 {
 		out.warnf(pb.Effect_EFFECT_UNSPECIFIED, "%s sent %d frames of rubbish, which the plant ignored: %s", who, total, kinds)
