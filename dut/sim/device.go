@@ -53,6 +53,8 @@ type Device struct {
 	// Slot is tdma's. Order names nodes, as often as they get a slot or the token.
 	Slot  units.Duration `key:"slot"`
 	Order []string       `key:"order"`
+	// Phase is how far tdma's cycle has come when a round starts.
+	Phase units.Duration `key:"phase"`
 
 	// Queue is how many frames can wait at each output of a switch, and Memory
 	// how many bytes it can hold. One of them can be 0, for no bound.
@@ -110,7 +112,7 @@ func (r Rig) Ports(d Device) []int {
 func (r Rig) ValidateDevice(d Device) error {
 	medium, err := simnet.Lookup(d.Medium)
 	err = cmp.Or(err, r.validateMembers(d), within("rate", d.Rate, 1, maxRate), delay("delay", d.Delay), within("loss", d.Loss, 0, 1),
-		within("min_frame", d.MinFrame, 0, maxMTU), d.Processing.validate(), delay("slot", d.Slot),
+		within("min_frame", d.MinFrame, 0, maxMTU), d.Processing.validate(), delay("slot", d.Slot), delay("phase", d.Phase),
 		within("queue", d.Queue, 0, maxQueue), within("memory", d.Memory, 0, maxMemory),
 		oneOf("framing", d.Framing, FramingEthernet, FramingCAN, FramingPlain),
 		oneOf("buffers", d.Buffers, "shared", "split"), oneOf("overflow", d.Overflow, "drop", "retry"))
@@ -211,7 +213,7 @@ func (d Device) port(node string) Port {
 
 func (r Rig) network(d Device) simnet.Config {
 	c := simnet.Config{
-		Rate: int64(d.Rate), Framing: d.framing(), MinSize: d.Shortest(), Delay: int64(d.Delay), Loss: float64(d.Loss), Slot: int64(d.Slot),
+		Rate: int64(d.Rate), Framing: d.framing(), MinSize: d.Shortest(), Delay: int64(d.Delay), Loss: float64(d.Loss), Slot: int64(d.Slot), Phase: int64(d.Phase),
 		Queue: d.Queue, Memory: d.Memory, Split: d.Buffers == "split", Retry: d.Overflow == "retry", Spacing: int64(d.FrameRate.Period()),
 	}
 	ports := map[string]int{}

@@ -69,7 +69,7 @@ func (r Rig) Run(ctx context.Context, round Round, sink func(task int, records [
 		return Result{}, err
 	}
 	ran, err := simdriver.Run(ctx, model, sink)
-	result := Result{Outcomes: ran.Outcomes, Elapsed: ran.Elapsed, Traffic: newTraffic(ran.Traffic)}
+	result := Result{Outcomes: ran.Outcomes, Elapsed: ran.Elapsed, Traffic: newTraffic(ran.Traffic, model.Tasks)}
 	for _, t := range model.Tasks {
 		result.Starts = append(result.Starts, t.Clock.Read(round.Start))
 	}

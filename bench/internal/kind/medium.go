@@ -83,8 +83,8 @@ func (n Network) checkPath(path rig.Path) error {
 type networked interface{ ownMedium(rig.Layout) *sim.Device }
 
 // OnMedium makes a case's rounds run on its own medium, if it has one. Of such
-// a medium, and of the devices of a model from a file, it stores the figures.
-func OnMedium(params suite.Params, plan Plan, layout rig.Layout) Plan {
+// a medium, of the devices of a model from a file, and of any model where a limit names one, it stores the figures.
+func OnMedium(params suite.Params, limits []*pb.Limit, plan Plan, layout rig.Layout) Plan {
 	keys, ok := params.(networked)
 	if !ok {
 		return plan
@@ -92,11 +92,15 @@ func OnMedium(params suite.Params, plan Plan, layout rig.Layout) Plan {
 	m := &tallied{inner: plan.Measurement}
 	if own := keys.ownMedium(layout); own != nil && own.Name == plan.Device {
 		m.own = own
-	} else if !layout.Tallied {
+	} else if !layout.Tallied && (layout.Model == nil || !slices.ContainsFunc(limits, onTraffic)) {
 		return plan
 	}
 	plan.Measurement = m
 	return plan
+}
+
+func onTraffic(l *pb.Limit) bool {
+	return slices.ContainsFunc(trafficFigures(sim.Traffic{}), func(f *pb.Figure) bool { return f.GetName() == l.GetFigure() })
 }
 
 // tallied is a measurement whose medium is watched.
@@ -116,6 +120,9 @@ func (m *tallied) Measure(ctx context.Context, s *Session, part Part) error {
 				f.Step, f.Labels, f.Repeat = s.Step, s.Labels, uint32(part.Repeat)
 				s.Folder.Figure(f)
 			}
+		}
+		if m.traffic.InStep() {
+			s.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "the sends kept step with the medium's slots, so the results hold for that phase alone, and another can be a whole cycle worse: sweep the medium's phase")
 		}
 		m.traffic = sim.Traffic{}
 	}

@@ -61,7 +61,7 @@ func New(s *suite.Suite, layout rig.Layout) (*Plan, error) {
 				p.leaveOut(step, err)
 			case err != nil:
 				return nil, c.Locate(err)
-			case planned.add(&Case{kind.OnMedium(c.Params, plan, layout), step.Name, withDevice(c.Labels, plan.Device), withDevice(c.Settings, plan.Device)}):
+			case planned.add(&Case{kind.OnMedium(c.Params, step.Limits, plan, layout), step.Name, withDevice(c.Labels, plan.Device), withDevice(c.Settings, plan.Device)}):
 				earlier = append(earlier, plan)
 			}
 		}

@@ -36,6 +36,8 @@ func TestMediaWorkedOut(t *testing.T) {
 		// Port 0 sends 40 bytes in 60..100, and the other 10 from 400. Port 2 waits for its slot, though the one before is idle.
 		{"a frame resumes in the next slot", "tdma", Config{Slot: 100 * us},
 			trips{f(60, 0, 3, 50, 0), f(0, 2, 3, 10, 0)}, []int64{410, 210}, Tally{SenderQueue: 1}},
+		// Port 0 has 20 left of its slot, and the next begins at 320.
+		{"the cycle has begun", "tdma", Config{Slot: 100 * us, Phase: 80 * us}, trips{f(0, 0, 3, 50, 0)}, []int64{350}, Tally{}},
 		{"two slots in a cycle", "tdma", Config{Slot: 100 * us, Order: []int{1, 0, 2, 0, 3}},
 			trips{f(0, 0, 3, 250, 0)}, []int64{650}, Tally{SenderQueue: 1}},
 		// A token takes 4. It reaches port 1 at 4, 20, 36 and so on; then port 0 at 56 + 3×4.
@@ -59,7 +61,7 @@ func TestMediaWorkedOut(t *testing.T) {
 			}
 		}
 		got := *c.config.Tally
-		if got.Busy, got.First, got.Last = nil, 0, 0; !reflect.DeepEqual(got, c.tally) {
+		if got.Busy, got.Phases, got.First, got.Last = nil, nil, 0, 0; !reflect.DeepEqual(got, c.tally) {
 			t.Errorf("%s, %s: counted %+v, want %+v", c.medium, c.name, got, c.tally)
 		}
 	}

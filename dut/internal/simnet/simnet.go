@@ -103,7 +103,8 @@ type Config struct {
 	Shares []float64
 	// Order lists ports as they get a slot or the token. Empty is each in turn.
 	Order []int
-	Slot  int64
+	// Phase is how far TDMA's cycle has come when the medium is made.
+	Slot, Phase int64
 	// Spacing is the least time from one frame to the next at an output of a switch.
 	Spacing int64
 	// Loss is the chance that a receiver misses a frame.

@@ -10,7 +10,12 @@ type Tally struct {
 	// Busy is how long each lane has carried frames and their gaps, all of it between First and Last.
 	Busy        []int64
 	First, Last int64
+	// Phases has, for each port under TDMA, a bit for each step of the cycle in which it was handed a frame.
+	Phases []uint16
 }
+
+// PhaseSteps is how many steps Tally.Phases cuts a cycle into.
+const PhaseSteps = 16
 
 // Use is what a medium was held for.
 type Use int

@@ -7,9 +7,11 @@ import (
 	"github.com/hilbench/hilbench/dut/internal/simtime"
 )
 
-// slotted is TDMA. The cycle begins at true time 0, and an idle slot is wasted.
+// slotted is TDMA. An idle slot is wasted.
 type slotted struct {
 	Config
+	// origin is the start of a cycle, no later than the medium was made.
+	origin int64
 	order  []int
 	owners []*slotOwner
 }
@@ -38,6 +40,7 @@ func newSlotted(config Config) (Medium, error) {
 	if s.Slot < s.bitTime(1) {
 		return nil, errors.New("the slot is shorter than one bit")
 	}
+	s.origin, s.Tally.Phases = s.Agenda.Now()-s.Phase, make([]uint16, s.Ports)
 	for port := range s.Ports {
 		o := &slotOwner{port: port}
 		o.event.Fire = func() { s.step(o) }
@@ -61,6 +64,8 @@ func (c *Config) turns() ([]int, error) {
 
 func (s *slotted) Send(f *Frame) {
 	o := s.owners[f.From]
+	cycle := s.Slot * int64(len(s.order))
+	s.Tally.Phases[f.From] |= 1 << ((s.Agenda.Now() - s.origin) % cycle * PhaseSteps / cycle)
 	o.queue.push(f)
 	if !o.event.Armed() {
 		s.step(o)
@@ -98,18 +103,18 @@ func (s *slotted) endPiece(o *slotOwner, now int64) {
 	}
 	f := o.frame
 	o.frame, o.free = nil, now+s.bitTime(s.gap())
-	slotEnd := (o.since/s.Slot + 1) * s.Slot
+	slotEnd := s.origin + ((o.since-s.origin)/s.Slot+1)*s.Slot
 	s.held(hold, min(o.free, slotEnd)-now)
 	s.crossed(f, o.began)
 }
 
 // nextSlot returns the first part of a port's own slots that is not before at.
 func (s *slotted) nextSlot(port int, at int64) (from, until int64) {
-	slot := at / s.Slot
+	slot := (at - s.origin) / s.Slot
 	for s.order[slot%int64(len(s.order))] != port {
 		slot++
 	}
-	return max(at, slot*s.Slot), (slot + 1) * s.Slot
+	return max(at, s.origin+slot*s.Slot), s.origin + (slot+1)*s.Slot
 }
 
 func (s *slotted) Busy(int) bool {
