@@ -206,6 +206,7 @@ func TestAnUnstableLoopFailsWithItsData(t *testing.T) {
 		"kind: control-loop, controller: {p: -9}":                          `unstable: in the last quarter`,
 		"kind: control-loop, plant: {model: dc-motor}, delay: 20ms":        `unstable: in the last quarter`,
 		"kind: control-loop, controller: {model: pid, p: 1e308, d: 1e308}": `NaN or infinity`,
+		"kind: co-simulation, delay: 200ms, duration: 15s":                 `unstable: in the last quarter of the run a mass swung`,
 		"kind: co-simulation, period: 300ms, duration: 60s":                `unstable: v\d reached`,
 	} {
 		r := simulateStep(t, 1, keys)
@@ -222,6 +223,7 @@ func TestALoopOverPins(t *testing.T) {
 		t.Errorf("the response is %g from the reference", d)
 	}
 	r.figureNear("encoder_lag", 0, 1)
+	simulateStep(t, 3, idealLinix+", link: pins, delay: 10ms, limits: {max: 1ms}") // pins have no latency to judge
 	simulateStep(t, 3, idealLinix+", link: pins, encoder: {counts: 20000, rate: 1kHz}, limits: {overshoot: 1%}").warns("raise encoder.rate")
 	simulateStep(t, 1, "kind: control-loop, link: pins, controller: {model: external}, encoder: {a: 'wire:0', b: 'wire:8'}, pwm: {pin: 'wire:1', full_scale: 1}").
 		warns("never drove the PWM input")
@@ -256,7 +258,9 @@ func TestBadPlantKeysAreNamed(t *testing.T) {
 		"pwm: {frequency: 1kHz}":         "only with link: pins",
 		"encoder: {counts: 4}":           "encoder.a: name the pin",
 		"link: pins, encoder: {rate: 0}": "encoder.rate",
-		"replay: nowhere":                "replay: ",
+		"link: can":                      "add a channel",
+		"controller: {address: '127.0.0.1:9'}, medium: {model: cable}": "medium: your own controller",
+		"replay: nowhere": "replay: ",
 	} {
 		p := testrig.Command(t, "run", plantStep(t, "kind: control-loop, "+keys), "--rig", "sim").Expect(2)
 		if got := p.Err.String(); !strings.Contains(got, want) || !strings.Contains(got, "suite.yaml:2") {

@@ -79,6 +79,9 @@ func (c *CoSimulation) Plan(layout rig.Layout, _ []kind.Plan) (kind.Plan, error)
 	if err != nil {
 		return kind.Plan{}, err
 	}
+	if route.Kind == pb.LinkKind_LINK_KIND_CAN {
+		return kind.Plan{}, suite.Errorf("link", "a half's state does not fit a CAN frame: use udp or ethernet")
+	}
 	p.round = c.round(route.Path.Name)
 	for i, node := range []string{route.From, route.To} {
 		task := p.task(node, &pb.Half{Model: c.halves[i], InitialInputs: c.halves[1-i].GetInitial(), SwapNs: int64(*c.Swap), Impairment: c.impairment()})

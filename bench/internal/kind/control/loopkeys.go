@@ -103,6 +103,8 @@ func (l *Loop) checkControllers() (err error) {
 		return suite.Errorf("controller.address", "a controller on pins has no address")
 	case l.Link == linkPins:
 		return nil
+	case l.Medium != nil:
+		return suite.Errorf("medium", "your own controller is reached over the host's real network; inject delay, jitter and loss instead")
 	case l.Link != "udp" && l.Link != "udp6":
 		return suite.Errorf("link", "your own controller is reached by udp, udp6 or pins, not by %s", l.Link)
 	}

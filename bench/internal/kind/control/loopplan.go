@@ -145,8 +145,11 @@ func (p *loop) placeAcrossLink(layout rig.Layout, plant rig.Task) error {
 		Role: &pb.Role{Role: &pb.Role_Controller{Controller: p.controller}}, Link: route.Link(route.To), ExpectedRecords: 1,
 	}}
 	p.round, p.who, p.method = p.Shared.round(route.Path.Name, plant, controller), "the controller on node "+route.To, route.Method()
-	if p.Protocol != nil && p.Channel != nil {
+	switch {
+	case p.Protocol != nil && p.Channel != nil:
 		return suite.Errorf("protocol", "give a protocol or a channel, not both")
+	case route.Kind == pb.LinkKind_LINK_KIND_CAN && p.Protocol == nil && p.Channel == nil:
+		return suite.Errorf("link", "a sample does not fit a CAN frame: add a channel, such as channel: {protocol: per-object}")
 	}
 	return p.placeChannels(layout)
 }
@@ -159,6 +162,7 @@ func (p *loop) Measure(ctx context.Context, s *kind.Session, part kind.Part) (er
 			out.warnf(pb.Effect_EFFECT_INCONCLUSIVE, "not replayed: %v", err)
 			return nil
 		}
+		s.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "replayed: the delays and losses are those of the run %s, whatever the labels say of the network", p.recording.dir)
 	}
 	if p.role.Session = s.Random.Uint32(); p.controller != nil {
 		p.controller.Session = p.role.GetSession()
@@ -188,15 +192,12 @@ func (p *loop) samples() uint64 {
 }
 
 func (p *loop) declareSeries(s *kind.Session) {
-	releaseError := releaseErrorSeries(s)
-	if p.Link == linkPins { // no command on a pin belongs to one sample
-		releaseError.Primary = true
-	} else {
+	if p.Link != linkPins { // no command on a pin belongs to one sample
 		latency := s.Series(metricSensorToActuator, p.method, "from sending a sample until its command takes effect, with what is injected")
 		latency.Primary = true
 		p.latencies = s.Folder.NewTable(latency,
 			s.Series(metricActuationJitter, p.method, "a sample's sensor_to_actuator less that of the sample before"),
 			s.Series(metricLoopDelay, p.method, "from when a sample was due until its command takes effect"))
 	}
-	p.releaseErrors = s.Folder.NewTable(releaseError)
+	p.releaseErrors = s.Folder.NewTable(releaseErrorSeries(s))
 }

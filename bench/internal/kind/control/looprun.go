@@ -41,6 +41,7 @@ type loopRun struct {
 	out      results
 	rows     *rows
 	answers  answers
+	setpoint plants.Setpoint
 	response *response.Response
 	ideal    *ideal // nil without a reference
 
@@ -49,6 +50,8 @@ type loopRun struct {
 	values  []float64 // the newest row of the trace
 
 	distance float64
+	// farthest is the largest magnitude of the set-point and the output under control.
+	farthest float64
 	ripple   *response.Ripple // nil unless a step is followed through a channel
 	// laggingRows had the encoder more than a period behind.
 	encoderLag, laggingRows int64
@@ -70,7 +73,7 @@ func (p *loop) newRun(out results) (*loopRun, error) {
 		return &pb.Signal{Name: name, Unit: p.system.Outputs[0].Unit, Guides: p.system.Outputs[0].Name}
 	}
 	r := &loopRun{
-		loop: p, out: out,
+		loop: p, out: out, setpoint: setpoint,
 		signals:  append([]*pb.Signal{guide(signalSetpoint)}, toSignals(p.system.Outputs, p.system.Inputs)...),
 		answers:  answers{table: p.latencies, interval: int64(p.interval())},
 		response: response.New(setpoint, time.Duration(*p.Duration), float64(p.Band)),
@@ -124,6 +127,7 @@ func (r *loopRun) add(row *row) {
 	r.trace.Add(at, r.values...)
 	if finite(y) {
 		r.response.Add(time.Duration(at), y)
+		r.farthest = max(r.farthest, math.Abs(y), math.Abs(r.setpoint.At(time.Duration(at))))
 	}
 	if r.ripple != nil {
 		r.ripple.Add(row.seq, y)
@@ -154,12 +158,23 @@ func (r *loopRun) conclude(outcome *pb.Outcome) {
 		r.out.number(figureRubbish, float64(total))
 	}
 	r.out.number(figureOverruns, r.rows.overrunShare())
+	if c := r.system.Converter; c.Bits > 0 && r.farthest > c.Span {
+		r.out.warnf(pb.Effect_EFFECT_UNSPECIFIED, "the set-point or %s reached %.4g, and the converters clip at ±%g, in the reference too: raise plant.converter_span, or turn plant.converters off",
+			r.Plant.Output, r.farthest, c.Span)
+	}
+	r.judgeStability(trusted)
+}
 
+func (r *loopRun) judgeStability(trusted bool) {
 	if r.rows.diverged {
 		outputs := len(r.system.Outputs)
 		r.out.warnf(blame(trusted), "the loop is unstable: %s at %v, which ended it", outOfBounds(r.signals[1:], r.values[1:1+outputs], *r.Bound), r.rows.end())
 	} else if peak, unstable := r.response.Unstable(r.initial()); unstable {
-		r.out.warnf(blame(trusted), "the loop is unstable: in the last quarter of the run %s was up to %.4g from the set-point, and not coming closer", r.Plant.Output, peak)
+		state := "is unstable"
+		if r.setpoint.Shape == plants.Sine || r.setpoint.Shape == plants.Square {
+			state += ", or resonates with its set-point"
+		}
+		r.out.warnf(blame(trusted), "the loop %s: in the last quarter of the run %s was up to %.4g from the set-point, and not coming closer", state, r.Plant.Output, peak)
 	}
 }
 

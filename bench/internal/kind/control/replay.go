@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"google.golang.org/protobuf/proto"
-
 	"github.com/hilbench/hilbench/internal/units"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 	"github.com/hilbench/hilbench/reports/runfolder"
@@ -40,15 +38,26 @@ func openRecording(dir string) (*recording, error) {
 	return r, err
 }
 
-// find returns the series of the same step and case, or else the only one.
+// find returns the series of the same step and case, or else the only one. A replay uses
+// no device, so that label counts only where the recording has the case on several.
 func (r *recording) find(out results) (*pb.Series, error) {
-	i := slices.IndexFunc(r.series, func(s *pb.Series) bool {
-		return s.GetStep() == out.Step && slices.EqualFunc(s.GetLabels(), out.Labels, func(a, b *pb.Label) bool { return proto.Equal(a, b) })
-	})
-	if i < 0 && len(r.series) > 1 {
+	for _, ignored := range []string{"", "device"} {
+		differs := func(s *pb.Series) bool {
+			return s.GetStep() != out.Step || !slices.EqualFunc(s.GetLabels(), out.Labels, func(a, b *pb.Label) bool {
+				return a.GetKey() == b.GetKey() && (a.GetKey() == ignored || a.GetValue() == b.GetValue())
+			})
+		}
+		switch found := slices.DeleteFunc(slices.Clone(r.series), differs); {
+		case len(found) == 1:
+			return found[0], nil
+		case len(found) > 1:
+			return nil, fmt.Errorf("the run %s has this case on %d devices: replay it on a sim rig file with their names", r.dir, len(found))
+		}
+	}
+	if len(r.series) > 1 {
 		return nil, fmt.Errorf("the run %s has %d loops, and none with this step's name and labels", r.dir, len(r.series))
 	}
-	return r.series[max(i, 0)], nil
+	return r.series[0], nil
 }
 
 // delays returns the case's delays as pb.Plant takes them.

@@ -28,6 +28,7 @@ type splitRun struct {
 	values    []float64
 
 	distance     float64
+	growth       growth
 	steps, stale uint64
 	heard        []bool // whether a half ever used a state that the other had sent
 }
@@ -117,6 +118,7 @@ func (r *splitRun) joinOldest() {
 	for _, i := range positions() {
 		want := r.reference.Output(i)
 		values, r.distance = append(values, want), max(r.distance, math.Abs(values[i]-want))
+		r.growth.add(int(4*seq/r.rows[0].count), values[i], want)
 	}
 	r.trace.Add(r.rows[0].at(seq), values...)
 	r.values = values
@@ -134,6 +136,9 @@ func (r *splitRun) conclude() {
 	r.out.figure(figureDistance, distance)
 	r.out.number(figureStale, float64(r.stale)/float64(max(r.steps, 1)))
 	r.out.number(figureOverruns, overruns)
+	if peak, grows := r.growth.unstable(); grows && distance.Missing == "" {
+		r.out.warnf(blame(trusted), "the plant is unstable: in the last quarter of the run a mass swung out to %.4g, and not dying away; on one node it stays within %.4g", peak, r.growth.reference)
+	}
 	for i, rows := range r.rows {
 		if rows.diverged {
 			own := r.signals[i*len(rows.current.signals):]
@@ -143,4 +148,21 @@ func (r *splitRun) conclude() {
 			r.out.warnf(blame(trusted), "node %s never got a state from node %s", rows.node, r.rows[1-i].node)
 		}
 	}
+}
+
+// growth tells whether the exchange between the halves feeds the masses energy.
+type growth struct {
+	// peaks are the largest magnitudes of each quarter of the run, and reference that of the whole plant on one node.
+	peaks     [4]float64
+	reference float64
+}
+
+func (g *growth) add(quarter int, position, reference float64) {
+	g.peaks[quarter], g.reference = max(g.peaks[quarter], math.Abs(position)), max(g.reference, math.Abs(reference))
+}
+
+// unstable allows twice the reference's swing, since stale states also shift energy between the masses.
+func (g *growth) unstable() (peak float64, unstable bool) {
+	const margin, decay = 2, 0.9
+	return g.peaks[3], g.peaks[3] > margin*g.reference && g.peaks[3] >= decay*g.peaks[2]
 }

@@ -19,13 +19,13 @@ type overLink struct {
 	blindUntil int64
 }
 
+// offer enters a sample that the link refuses as sent: that it gets no command is the network's doing.
 func (o *overLink) offer(sample message, late int64) {
 	p := o.plant
 	o.noteLateness(sample.time+late, late)
-	sent, ok := sample.time, false
-	if late/(p.period*int64(p.every)) < maxBurst {
-		result := p.Env.Send(role.Packet{Payload: o.codec.encode(sampleFrame, sample), Tag: sample.seq})
-		sent, ok = result.At-p.origin, result.OK
+	sent, ok := sample.time, late/(p.period*int64(p.every)) < maxBurst
+	if ok {
+		sent = p.Env.Send(role.Packet{Payload: o.codec.encode(sampleFrame, sample), Tag: sample.seq}).At - p.origin
 	}
 	p.enter(sent, ok, drawFate(p.config.GetImpairment(), p.Env.Rand()))
 }
