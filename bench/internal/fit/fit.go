@@ -12,6 +12,7 @@ import (
 
 	"github.com/hilbench/hilbench/internal/frame"
 	"github.com/hilbench/hilbench/internal/units"
+	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 	"github.com/hilbench/hilbench/reports"
 )
 
@@ -20,6 +21,8 @@ const (
 	unknownRate = 1_000_000_000_000
 	preamble    = 8
 	leastCount  = 100
+	// One sample in mostBounds can be only a bound, which leaves p50 and p90 about where they are.
+	mostBounds = 100
 )
 
 // point is the latency at one frame size.
@@ -32,7 +35,7 @@ type point struct {
 func Rig(run *reports.Summary, step, device string) (string, error) {
 	points := choose(run, step, device)
 	if len(points) == 0 {
-		return "", fmt.Errorf("found nothing to fit: it takes a round-trip or one-way step with %d samples or more, stamps in user space, no load or protocol, and a link other than can", leastCount)
+		return "", fmt.Errorf("found nothing to fit: it takes a round-trip or one-way step with %d samples or more, each with an exact value, stamps in user space, a link other than can, and no load, protocol, medium or reflector_delay", leastCount)
 	}
 	first, rate := points[0], int64(unknownRate)
 	for _, d := range run.Manifest.GetDevices() {
@@ -68,7 +71,7 @@ func choose(run *reports.Summary, step, device string) (best []point) {
 	sets := map[string][]point{}
 	for _, s := range run.Series {
 		size, err := strconv.ParseUint(s.Labels["size"], 10, 16)
-		if err != nil || !usable(s) || cmp.Or(step, s.Step) != s.Step || cmp.Or(device, s.Labels["device"]) != s.Labels["device"] {
+		if err != nil || !usable(s) || altered(run, s) || cmp.Or(step, s.Step) != s.Step || cmp.Or(device, s.Labels["device"]) != s.Labels["device"] {
 			continue
 		}
 		key := fmt.Sprintf("%q %q %q", s.Step, s.Metric, s.Labels.Without("size"))
@@ -82,6 +85,7 @@ func choose(run *reports.Summary, step, device string) (best []point) {
 
 func usable(s *reports.Series) bool {
 	return s.Primary && (s.Metric == "round_trip" || s.Metric == "one_way") && s.Statistics != nil && s.Count >= leastCount &&
+		s.UpperBounds+s.LowerBounds <= s.Count/mostBounds &&
 		s.Labels["link"] != "can" && !shared(s) && cmp.Or(s.Labels["stamps"], "user") == "user" && !strings.HasSuffix(s.Method, "-stamps")
 }
 
@@ -90,6 +94,23 @@ func shared(s *reports.Series) bool {
 	for key, value := range s.Labels {
 		if top, _, _ := strings.Cut(key, "."); (top == "load" || top == "protocol") && value != "none" {
 			return true
+		}
+	}
+	return false
+}
+
+// altered reports whether the series' case adds what a run on the model would add again.
+func altered(run *reports.Summary, s *reports.Series) bool {
+	other := func(l *pb.Label) bool { return s.Labels[l.GetKey()] != l.GetValue() }
+	adds := func(l *pb.Label) bool {
+		top, _, _ := strings.Cut(l.GetKey(), ".")
+		return top == "medium" && l.GetValue() != "none" || top == "reflector_delay" && l.GetValue() != units.Duration(0).String()
+	}
+	for _, step := range run.Manifest.GetSteps() {
+		for _, c := range step.GetCases() {
+			if step.GetName() == s.Step && !slices.ContainsFunc(c.GetLabels(), other) && slices.ContainsFunc(c.GetSettings(), adds) {
+				return true
+			}
 		}
 	}
 	return false

@@ -177,3 +177,29 @@ func (c *collector) doubts(statistic limit.Statistic) string {
 	}
 	return strings.Join(doubts, "; ")
 }
+
+// Bounded returns "≥" or "≤" for a statistic that is itself only a bound, as so many of the samples are.
+func (s *Series) Bounded(name string) string {
+	statistic, _ := limit.Lookup(name)
+	// The shares of the samples that can be lower bounds, and upper bounds, before it is in doubt.
+	above, below := 1-statistic.Quantile, statistic.Quantile
+	switch {
+	case name == "min":
+		above, below = 1, 0
+	case name == "max":
+		above, below = 0, 1
+	case name == "mean":
+		above, below = 0.01, 0.01
+	case statistic.Quantile == 0:
+		return ""
+	}
+	lower := s.LowerBounds > 0 && float64(s.LowerBounds) >= above*float64(s.Count)
+	upper := s.UpperBounds > 0 && float64(s.UpperBounds) >= below*float64(s.Count)
+	switch {
+	case lower && !upper:
+		return "≥"
+	case upper && !lower:
+		return "≤"
+	}
+	return ""
+}

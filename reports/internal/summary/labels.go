@@ -48,6 +48,16 @@ func (l Labels) Without(keys ...string) Labels {
 	return rest
 }
 
+// has reports whether all of part is among l.
+func (l Labels) has(part Labels) bool {
+	for key, value := range part {
+		if own, ok := l[key]; !ok || own != value {
+			return false
+		}
+	}
+	return true
+}
+
 // identity is the same for two sets of labels only if they are equal.
 func (l Labels) identity() string {
 	var id strings.Builder

@@ -3,6 +3,7 @@ package summary
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/hilbench/hilbench/internal/limit"
@@ -103,6 +104,27 @@ func (r *reading) checkLimit(step string, l *pb.Limit) []Check {
 		checks = append(checks, check)
 	}
 	return checks
+}
+
+// warnOfUnchecked names the cases that lack what a limit names, where others of the step have it.
+func (r *reading) warnOfUnchecked(step *pb.Step, checks []Check) {
+	if !r.Complete || len(checks[0].Labels) == 0 {
+		return
+	}
+	var unchecked []string
+	for _, c := range step.GetCases() {
+		labels := mergeLabels(r.Manifest.GetLabels(), c.GetLabels())
+		// A result can have further labels, such as its node's, or fewer where cases share it.
+		if !slices.ContainsFunc(checks, func(k Check) bool { return k.Labels.has(labels) || labels.has(k.Labels) }) {
+			unchecked = append(unchecked, mergeLabels(c.GetLabels()).String())
+		}
+	}
+	if len(unchecked) > 1 {
+		unchecked[0] += fmt.Sprintf(" and %d more", len(unchecked)-1)
+	}
+	if len(unchecked) > 0 {
+		r.warn(fmt.Sprintf("%s: the limit %s was not checked where there is no such result: %s", step.GetName(), checks[0].Limit, unchecked[0]), Pass)
+	}
 }
 
 func (c *collector) check(l *pb.Limit, complete bool) Check {

@@ -65,7 +65,9 @@ func (r *reading) conclude(damage runfolder.Damage) {
 	r.Verdict = r.WarningsVerdict
 	for _, step := range r.Manifest.GetSteps() {
 		for _, l := range step.GetLimits() {
-			r.Limits = append(r.Limits, r.checkLimit(step.GetName(), l)...)
+			checks := r.checkLimit(step.GetName(), l)
+			r.warnOfUnchecked(step, checks)
+			r.Limits = append(r.Limits, checks...)
 		}
 	}
 	for i := range r.Limits {

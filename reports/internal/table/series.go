@@ -124,7 +124,7 @@ func Statistics(g *summary.Group, names ...string) *Table {
 			case name == "count" || name == "lost":
 				return strconv.FormatFloat(v, 'f', 0, 64)
 			}
-			return scale.Format(v) + mark(s.Thin, name)
+			return s.Bounded(name) + scale.Format(v) + mark(s.Thin, name)
 		})
 	}
 	return t

@@ -100,6 +100,7 @@ type probing struct {
 	sampler     *sampler
 	pairing     pairing
 	doubted     bool // a frame that came has no edge to trust
+	timedOut    bool // a sample is only a lower bound
 }
 
 func (p *probing) Measure(ctx context.Context, s *kind.Session, part kind.Part) error {
@@ -123,6 +124,9 @@ func (p *probing) Measure(ctx context.Context, s *kind.Session, part kind.Part) 
 	if p.doubted {
 		s.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "some edges bounced, or could not be paired with their frames; they count as missing stamps")
 	}
+	if p.timedOut {
+		s.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "some frames took longer than the timeout, %v, so their samples are only lower bounds (raise timeout to measure them)", p.Timeout)
+	}
 	return err
 }
 
@@ -145,8 +149,8 @@ func (p *probing) addColumns(m *sampler) {
 	// busy is the receiver's time from the frame to the end of its pulse.
 	busy := func(row *join.Row) int64 { return account(row, raised, made).end() - row.Value(m.arrival) }
 
-	// A handshake's two directions can differ, by at most all of it.
-	m.uncertainty = &p.calibration.oneWay
+	// A handshake's two directions can differ, by at most all of it. Each clock's tick counts in the sample, and again in the calibration.
+	m.uncertainty = new(p.calibration.oneWay + 2*p.calibration.ticks)
 	cost := p.calibration.oneWay
 	if !p.stamped() { // the read that gave T1 ends before the send call begins
 		cost += p.calibration.clockRead
@@ -171,7 +175,7 @@ func (p *probing) addColumns(m *sampler) {
 		if s.Flags&runfolder.LowerBound == 0 {
 			s = less(s, m.span(row, m.arrival, raised))
 		} else {
-			s.Value -= busy(row)
+			s.Value, p.timedOut = s.Value-busy(row), true
 		}
 		return less(s, runfolder.Sample{Value: cost})
 	})

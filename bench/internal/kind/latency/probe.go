@@ -1,6 +1,7 @@
 package latency
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -9,6 +10,7 @@ import (
 	"github.com/hilbench/hilbench/bench/internal/kind"
 	"github.com/hilbench/hilbench/bench/internal/rig"
 	"github.com/hilbench/hilbench/bench/internal/suite"
+	"github.com/hilbench/hilbench/dut/sim"
 	"github.com/hilbench/hilbench/internal/units"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 	"github.com/hilbench/hilbench/reports/runfolder"
@@ -33,6 +35,8 @@ func (w Wiring) check() error {
 type probe struct {
 	Wiring
 	there, back rig.Wire
+	// ticks is the sum of the two clocks' resolutions in ns, where a model gives them.
+	ticks int64
 }
 
 // findProbe blames key where the rig has no such wires.
@@ -42,7 +46,17 @@ func findProbe(layout rig.Layout, ends kind.Ends, wiring Wiring, key string) (pr
 	if !ok || !okBack {
 		return probe{}, kind.Lacks(key, "probe wires both ways between nodes %s and %s", ends.From, ends.To)
 	}
-	return probe{wiring, there, back}, nil
+	p := probe{Wiring: wiring, there: there, back: back}
+	for _, node := range cmp.Or(layout.Model, new(sim.Rig)).Nodes {
+		if node.Name != ends.From && node.Name != ends.To {
+			continue
+		}
+		if tick := node.Clock.Resolution; wiring.Settle > 0 && tick > wiring.Settle {
+			return p, suite.Errorf("settle", "the clock of node %s ticks every %v, and cannot time %v: give at least that", node.Name, tick, wiring.Settle)
+		}
+		p.ticks += int64(node.Clock.Resolution)
+	}
+	return p, nil
 }
 
 // connect gives a round's two tasks their pins.
