@@ -83,7 +83,7 @@ func (p *Params) Plan(layout rig.Layout, _ []kind.Plan) (kind.Plan, error) {
 		}
 		m.wires = append(m.wires, wire)
 	}
-	return kind.Plan{Nodes: append([]string{monitor}, nodes...), Estimate: p.Duration, Measurement: m}, nil
+	return kind.Plan{Nodes: append([]string{monitor}, nodes...), Estimate: p.Duration * units.Duration(len(nodes)), Measurement: m}, nil
 }
 
 // wiredTo lists the nodes that have a wire to the monitor. Of nodes that really
@@ -102,26 +102,28 @@ type measurement struct {
 	wires []rig.Wire
 }
 
+// Measure takes the nodes in turn. The monitor would stamp pulses that coincide one after
+// the other, and one node's phase would then pull the others'.
 func (m *measurement) Measure(ctx context.Context, s *kind.Session, part kind.Part) error {
 	period, pulses := int64(m.Interval), int64(m.Duration/m.Interval)
-	monitor := &pb.Task{Role: &pb.Role{Role: &pb.Role_Monitor{Monitor: &pb.Monitor{Inputs: int32(len(m.wires))}}}}
-	round := rig.Round{Tasks: []rig.Task{{Node: m.wires[0].To, Task: monitor}}, Period: period / 2, Linger: period, CanRest: true, Wait: m.Choice()}
-	var c collector
 	for _, wire := range m.wires {
-		monitor.Inputs, c = append(monitor.Inputs, wire.Input), append(c, newFit(period, pulses))
-		round.Tasks = append(round.Tasks, rig.Task{Node: wire.From, Leads: true, Task: &pb.Task{
-			Role:    &pb.Role{Role: &pb.Role_Pulser{Pulser: &pb.Pulser{PeriodNs: period, Count: uint64(pulses)}}},
-			Outputs: []*pb.Pin{wire.Output}, ExpectedRecords: 1,
-		}})
+		round := rig.Round{Period: period / 2, Linger: period, CanRest: true, Wait: m.Choice(), Tasks: []rig.Task{
+			{Node: wire.To, Task: &pb.Task{Role: &pb.Role{Role: &pb.Role_Monitor{Monitor: &pb.Monitor{Inputs: 1}}}, Inputs: []*pb.Pin{wire.Input}}},
+			{Node: wire.From, Leads: true, Task: &pb.Task{
+				Role:    &pb.Role{Role: &pb.Role_Pulser{Pulser: &pb.Pulser{PeriodNs: period, Count: uint64(pulses)}}},
+				Outputs: []*pb.Pin{wire.Output}, ExpectedRecords: 1,
+			}},
+		}}
+		f := newFit(period, pulses)
+		_, err := s.Round(ctx, part, round, collector{f})
+		if err == nil || ctx.Err() != nil {
+			store(s, part, wire, f, pulses, err != nil)
+		}
+		if err != nil {
+			return err
+		}
 	}
-	_, err := s.Round(ctx, part, round, c)
-	if err != nil && ctx.Err() == nil {
-		return err
-	}
-	for i, wire := range m.wires {
-		store(s, part, wire, c[i], pulses, err != nil)
-	}
-	return err
+	return nil
 }
 
 // store writes a node's figures. A round that was interrupted made fewer pulses than planned.
@@ -145,15 +147,15 @@ func store(s *kind.Session, part kind.Part, wire rig.Wire, f *fit, pulses int64,
 	}
 }
 
-// collector has a fit for each input of the monitor, which is the first task.
-type collector []*fit
+// collector fits the rises that the monitor, which is the first task, has stamped.
+type collector struct{ *fit }
 
 func (collector) Begin(rig.Start) {}
 
 func (c collector) Collect(chunk rig.Chunk) error {
 	for i := 0; chunk.Task == 0 && i < chunk.Records.Len(); i++ {
-		if r := chunk.Records.At(i); r.Point == stamp.Point(pb.PinPoint_PIN_POINT_RISE) && r.Seq < uint64(len(c)) {
-			c[r.Seq].add(r.Value)
+		if r := chunk.Records.At(i); r.Point == stamp.Point(pb.PinPoint_PIN_POINT_RISE) {
+			c.add(r.Value)
 		}
 	}
 	return nil

@@ -53,6 +53,15 @@ func TestDriftIsRecoveredWithinATenthOfAPPM(t *testing.T) {
 	}
 }
 
+func TestNodesOfNearlyOneRateDoNotPullEachOther(t *testing.T) {
+	got := figures(kindtest.Simulate(t, Kinds(), model(0, 13.6, 0, 1, -1), "{kind: drift, duration: 200ms}"), figureDrift)
+	for node, want := range map[string]float64{"b": 13.6, "c": 0, "d": 1, "e": -1} {
+		if !(math.Abs(kindtest.Value(got[node])-want) < 0.1) {
+			t.Errorf("node %s has %v, want %v ppm", node, got[node], want)
+		}
+	}
+}
+
 func TestAWireThatComesLooseGivesNoNumber(t *testing.T) {
 	m := model(0, 13.6)
 	m.Wire.Faults = []sim.WireFault{{Wire: "wire:1", Kind: "cut", From: 500 * units.Millisecond}}
