@@ -91,3 +91,66 @@ func TestFitPassesOverWhatTheModelWouldCountTwice(t *testing.T) {
 		}
 	}
 }
+
+func TestDevicesBetweenOtherNodesAreKeptApart(t *testing.T) {
+	const rig = "model: {nodes: [{name: a, nics: {send: {fixed: 50us}}}, {name: b}, {name: c}], devices: [" +
+		"{name: cable, model: cable, joins: [a, b]}, {name: near, joins: [b, a]}, {name: far, joins: [b, c]}]}"
+	_, s := runOnModel(t, bench.Options{Rig: testrig.File(t, "rig.yaml", rig)}, "{kind: one-way, device: all, count: 100}")
+	for i, want := range []string{"a-b", "a-b", "b-c"} {
+		if got := primaries(s)[i]; got.Labels["ends"] != want {
+			t.Errorf("%s, want ends=%s", got.Name(), want)
+		}
+	}
+	if len(s.Budgets) != 2 || !warned(s, "join different nodes") {
+		t.Errorf("%v, with %q", s.Budgets, s.Warnings)
+	}
+}
+
+func TestAllDevicesLeavesOutWhatAPathCannotCarry(t *testing.T) {
+	o := bench.Options{Rig: testrig.File(t, "rig.yaml", "model: {node_count: 2, devices: [{name: cable, model: cable}, {name: bus, model: csma-amp, framing: can, rate: 1Mb/s}]}")}
+	if _, s := runOnModel(t, o, "{kind: round-trip, device: all, count: 10}"); len(primaries(s)) != 1 || !warned(s, "left out: link: device bus") {
+		t.Errorf("%d series, with %q", len(primaries(s)), s.Warnings)
+	}
+	for _, keys := range []string{"device: [cable, bus]", "device: all, size: [64, 9000]"} {
+		if err := refusal(t, o, "{kind: round-trip, "+keys+"}"); err == nil {
+			t.Errorf("%s ran", keys)
+		}
+	}
+}
+
+func refusal(t *testing.T, o bench.Options, step string) error {
+	t.Helper()
+	o.Suite, o.Out = testrig.File(t, "suite.yaml", "steps: ["+step+"]"), t.TempDir()
+	_, err := bench.Run(t.Context(), o)
+	return err
+}
+
+func TestNoLimitPassesUnchecked(t *testing.T) {
+	for step, want := range map[string]reports.Verdict{
+		"{kind: one-way, device: switch, timeout: 21us, limits: {late: 0}}":          reports.Inconclusive,
+		"{kind: clock, interval: 0, limits: {p99: 20us}}":                            reports.Inconclusive,
+		"{kind: round-trip, count: 20, medium: {loss: 100%}}":                        reports.Inconclusive,
+		"{kind: round-trip, timeout: 10us, limits: {round_trip_net.late: 0}}":        reports.Fail,
+		"{kind: one-way, interval: 10us, limits: {one_way_raw.skipped: 0}}":          reports.Fail,
+		"{kind: round-trip, warmup: 1e2, limits: {late: 0, round_trip_net.late: 0}}": reports.Pass,
+	} {
+		if _, s := simulated(t, step); s.Verdict != want {
+			t.Errorf("%s: %s, want %s: %v", step, s.Verdict, want, s.Limits)
+		}
+	}
+	for step, want := range map[string]string{
+		"{kind: transmit, limits: {loss: 0%}}":  "could not fail",
+		"{kind: round-trip, limits: {p99: []}}": "limits.p99: it is empty",
+	} {
+		if err := refusal(t, bench.Options{Rig: "sim"}, step); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %q", step, err, want)
+		}
+	}
+}
+
+func TestAResponseToAPinHasNoDevice(t *testing.T) {
+	_, s := simulated(t, "{kind: response, count: 10, device: [cable, hub]}")
+	if all := primaries(s); len(all) != 1 || all[0].Labels["device"] != "none" {
+		t.Errorf("%d series, the first %s", len(all), all[0].Name())
+	}
+}

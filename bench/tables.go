@@ -3,6 +3,7 @@ package bench
 import (
 	"slices"
 
+	"github.com/hilbench/hilbench/bench/internal/baseline"
 	"github.com/hilbench/hilbench/bench/internal/kind"
 	"github.com/hilbench/hilbench/bench/internal/kind/clocksync"
 	"github.com/hilbench/hilbench/bench/internal/kind/control"
@@ -18,11 +19,12 @@ import (
 	"github.com/hilbench/hilbench/bench/internal/rig/local"
 	"github.com/hilbench/hilbench/bench/internal/rig/simulated"
 	"github.com/hilbench/hilbench/bench/internal/suite"
+	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
 // kinds is the table of the kinds of step.
 func kinds() []suite.Kind {
-	return kind.WithMediumFigures(slices.Concat(
+	all := kind.WithMediumFigures(slices.Concat(
 		latency.Kinds(),
 		drift.Kinds(),
 		clocksync.Kinds(),
@@ -34,6 +36,12 @@ func kinds() []suite.Kind {
 		ftt.Kinds(),
 		fttstudy.Kinds(),
 	))
+	for i, k := range all {
+		if len(k.Metrics) > 0 {
+			all[i].Figures = slices.Concat(k.Figures, []suite.Figure{{Name: baseline.Figure, Unit: pb.Unit_UNIT_NANOSECONDS}})
+		}
+	}
+	return all
 }
 
 // findRig is the table of rigs. It starts nothing.

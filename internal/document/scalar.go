@@ -50,7 +50,7 @@ func decodeBool(v reflect.Value, text string) error {
 }
 
 func decodeInteger(v reflect.Value, text string) error {
-	n, err := parseInteger(text)
+	n, err := ParseInteger(text)
 	switch {
 	case err != nil:
 		return err
@@ -66,8 +66,8 @@ func decodeInteger(v reflect.Value, text string) error {
 	return nil
 }
 
-// parseInteger reads 10000, 10_000, 1e4 and 0x2710. A leading 0 does not mean octal.
-func parseInteger(text string) (*big.Int, error) {
+// ParseInteger reads 10000, 10_000, 1e4 and 0x2710. A leading 0 does not mean octal.
+func ParseInteger(text string) (*big.Int, error) {
 	digits, base := strings.ToLower(strings.ReplaceAll(text[:min(len(text), 200)], "_", "")), 10
 	if strings.HasPrefix(digits, "0x") || strings.HasPrefix(digits, "0b") || strings.HasPrefix(digits, "0o") {
 		base = 0

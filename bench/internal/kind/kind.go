@@ -20,11 +20,15 @@ type Params interface {
 	Plan(layout rig.Layout, earlier []Plan) (Plan, error)
 }
 
+// LabelEnds names a case's first two nodes, where those differ among a step's devices.
+const LabelEnds = "ends"
+
 // Plan is a case that is ready to run.
 type Plan struct {
 	// Device is the path that it uses, if any.
 	Device string
-	Nodes  []string
+	// Nodes are those that it uses. Where frames pass between two, those come first.
+	Nodes []string
 	// Divisible says that it can be cut into rounds, to alternate with other cases.
 	Divisible bool
 	// SelfContained says that it takes nothing from other cases, or from the time at which it

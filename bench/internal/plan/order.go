@@ -59,17 +59,3 @@ func turns(groups [][]*Case, part kind.Part, end int, yield func(*Case, kind.Par
 	}
 	return true
 }
-
-// rivals groups the cases that differ only in their device or NIC.
-func (s Step) rivals() [][]*Case {
-	var groups [][]*Case
-	places := map[string]int{}
-	for _, c := range s.Planned {
-		key := c.describe(deviceLabel, nicLabel)
-		if _, ok := places[key]; !ok {
-			places[key], groups = len(groups), append(groups, nil)
-		}
-		groups[places[key]] = append(groups[places[key]], c)
-	}
-	return groups
-}

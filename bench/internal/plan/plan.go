@@ -43,29 +43,23 @@ type Case struct {
 }
 
 // New plans every case. One that needs what the rig lacks is an error, unless
-// its step is optional or the rig is a stand-in; then it is left out.
+// its step is optional or the rig is a stand-in; then it is left out. So is one that device: all has put on a path
+// which cannot carry it, where another path can.
 func New(s *suite.Suite, layout rig.Layout) (*Plan, error) {
 	p := &Plan{}
 	var lacking error
 	for _, step := range s.Steps {
-		planned := Step{Step: step}
-		var earlier []kind.Plan
-		for _, c := range step.Cases {
-			plan, err := c.Params.(kind.Params).Plan(layout, earlier)
-			if tunable, ok := c.Params.(kind.Tunable); ok && err == nil {
-				plan.Tunings, err = tunable.Tunings(layout, plan)
+		planned, failures := planCases(step, layout)
+		for _, f := range failures {
+			lacks := errors.Is(f.err, kind.ErrLacks) && (step.Optional || layout.StandIn)
+			if !lacks && (!step.AllDevices || !planned.hasRival(f.Case)) {
+				return nil, f.Locate(f.err)
 			}
-			switch {
-			case errors.Is(err, kind.ErrLacks) && (step.Optional || layout.StandIn):
-				lacking = cmp.Or(lacking, c.Locate(err))
-				p.leaveOut(step, err)
-			case err != nil:
-				return nil, c.Locate(err)
-			case planned.add(&Case{kind.OnMedium(c.Params, step.Limits, plan, layout), step.Name, withDevice(c.Labels, plan.Device), withDevice(c.Settings, plan.Device)}):
-				earlier = append(earlier, plan)
-			}
+			lacking = cmp.Or(lacking, f.Locate(f.err))
+			p.leaveOut(step, f.err)
 		}
 		if len(planned.Planned) > 0 {
+			p.checkEnds(planned)
 			planned.findBlocks(layout)
 			p.Steps = append(p.Steps, planned)
 			p.checkRivals(planned)
@@ -77,6 +71,29 @@ func New(s *suite.Suite, layout rig.Layout) (*Plan, error) {
 	return p, nil
 }
 
+// failure is a case that cannot run, and why.
+type failure struct {
+	suite.Case
+	err error
+}
+
+func planCases(step suite.Step, layout rig.Layout) (planned Step, failures []failure) {
+	planned.Step = step
+	var earlier []kind.Plan
+	for _, c := range step.Cases {
+		plan, err := c.Params.(kind.Params).Plan(layout, earlier)
+		if tunable, ok := c.Params.(kind.Tunable); ok && err == nil {
+			plan.Tunings, err = tunable.Tunings(layout, plan)
+		}
+		if err != nil {
+			failures = append(failures, failure{c, err})
+		} else if planned.add(&Case{kind.OnMedium(c.Params, step.Limits, plan, layout), step.Name, withDevice(c.Labels, plan.Device), withDevice(c.Settings, plan.Device)}) {
+			earlier = append(earlier, plan)
+		}
+	}
+	return planned, failures
+}
+
 // add drops a case that has become another's twin, as those of different devices do on a
 // stand-in, or where the case uses no device.
 func (s *Step) add(c *Case) bool {
@@ -85,19 +102,6 @@ func (s *Step) add(c *Case) bool {
 	}
 	s.Planned = append(s.Planned, c)
 	return true
-}
-
-// checkRivals warns where NICs would be compared across different devices, and no label says so.
-func (p *Plan) checkRivals(step Step) {
-	for _, group := range step.rivals() {
-		for _, c := range group {
-			if first := group[0]; c.Device != first.Device && c.describe(nicLabel) == first.describe(nicLabel) {
-				p.Warnings = append(p.Warnings, &pb.Warning{Step: step.Name,
-					Text: "its NICs reach the peer by different paths, so a difference between them includes that of the paths and of the peer's interfaces"})
-				return
-			}
-		}
-	}
 }
 
 // leaveOut warns. Limits that were not checked must not pass.

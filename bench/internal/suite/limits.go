@@ -45,6 +45,9 @@ func readLimits(k Kind, key string, n *document.Node) ([]*pb.Limit, error) {
 	if n.Kind == document.Scalar || n.Kind == document.Null {
 		return readLimit(k, key, n)
 	}
+	if key != "" && len(n.Entries)+len(n.Items) == 0 {
+		return nil, n.Place.Errorf("limits.%s: it is empty; give a bound, or none", key)
+	}
 	children := n.Entries
 	for _, item := range n.Items {
 		children = append(children, document.Entry{Place: item.Place, Value: item})
@@ -71,6 +74,8 @@ func readLimit(k Kind, key string, n *document.Node) ([]*pb.Limit, error) {
 		return nil, n.Place.Errorf("limits: expected %s, such as {p99: 150us}", document.Mapping)
 	case !ok:
 		return nil, n.Place.Errorf("limits: %w", document.Unknown("key", key, k.subjects(key)))
+	case slices.Contains(k.Uncounted, l.GetStatistic()):
+		return nil, n.Place.Errorf("limits.%s: kind %s does not see frames arrive, so this limit could not fail", key, k.Name)
 	}
 	if err := limit.SetBound(l, n.Text); err != nil {
 		return nil, n.Place.Errorf("limits.%s: %w", key, err)

@@ -39,7 +39,8 @@ type draft struct {
 	sweep           *sweep
 	// swept holds the key paths that are labels. It keeps those that --set has
 	// narrowed to one value, so that such a run compares with a whole one.
-	swept []string
+	swept      []string
+	allDevices bool
 }
 
 func readStep(n *document.Node, kinds []Kind) (*draft, error) {
@@ -181,6 +182,7 @@ func (d *draft) chooseDevices(devices []string) error {
 			}
 			names = []string{name}
 		}
+		d.allDevices = d.allDevices || isAll(item)
 		for _, name := range names {
 			chosen.Items = append(chosen.Items, scalar(item.Place, name))
 		}
@@ -228,6 +230,6 @@ func (d *draft) resolve() (Step, error) {
 	cases, err := d.cases()
 	return Step{
 		Name: d.name, Kind: d.kind.Name, Description: h.Description,
-		Repeat: h.Repeat, Rounds: h.Rounds, Optional: h.Optional, Limits: d.limits, Published: quoted, Cases: cases,
+		Repeat: h.Repeat, Rounds: h.Rounds, Optional: h.Optional, AllDevices: d.allDevices, Limits: d.limits, Published: quoted, Cases: cases,
 	}, err
 }

@@ -45,6 +45,8 @@ type Kind struct {
 	// Metrics are those of the series that the kind can give.
 	Metrics []string
 	Figures []Figure
+	// Uncounted names the statistics that its series never count, so that a limit on one could not fail.
+	Uncounted []string
 }
 
 // Options are what a suite is resolved against.
@@ -80,7 +82,9 @@ type Step struct {
 	Rounds int
 	// Optional leaves the step out, with a warning, where the rig lacks what it needs.
 	Optional bool
-	Limits   []*pb.Limit
+	// AllDevices says that the cases' devices come from the word all.
+	AllDevices bool
+	Limits     []*pb.Limit
 	// Published holds what others have reported, to be shown beside the results.
 	Published []*pb.Published
 	Cases     []Case

@@ -55,6 +55,8 @@ func (c *collector) estimate(statistic limit.Statistic, care caution) (interval,
 	case "count":
 	case "lost":
 		e.high += float64(c.Dropped)
+	case "late", "reordered":
+		e.high += float64(c.unknown())
 	case "loss":
 		all := float64(c.Count + c.Lost + c.unknown())
 		e.low, e.high = float64(c.Lost)/all, float64(c.Lost+c.Dropped)/all
@@ -156,6 +158,9 @@ func (c *collector) doubts(statistic limit.Statistic) string {
 		}
 	}
 	note(c.Dropped, "the bench dropped %d")
+	if statistic.Name == "late" || statistic.Name == "reordered" {
+		note(c.Missing, "a stamp is missing for %d")
+	}
 	if statistic.Unit != pb.Unit_UNIT_NANOSECONDS {
 		return strings.Join(doubts, "; ")
 	}

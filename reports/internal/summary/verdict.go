@@ -125,7 +125,7 @@ func (r *reading) warnOfEmptySeries() {
 		}
 		switch {
 		case len(empty) == 0:
-		case len(empty) == len(primary) && len(step.Figures) == 0:
+		case len(empty) == len(primary):
 			r.warn(step.Name+": the step has no samples, so nothing was measured", Inconclusive)
 		case len(empty) == 1:
 			r.warn(empty[0].Name()+" has no samples", Pass)

@@ -44,6 +44,7 @@ func (c *clock) Measure(ctx context.Context, s *kind.Session, part kind.Part) er
 		c.sampler = newSampler(s, int64(minHorizon))
 		c.sampler.releaseError(&c.Pacing, "the wake-up")
 		c.sampler.clockRead(c.sampler.await(sender, pb.Point_POINT_CLOCK_READ))
+		c.sampler.series[0].Primary = c.Interval > 0 // a bare limit is never one on clock_read
 	}
 	ticker := &pb.Role{Role: &pb.Role_Ticker{Ticker: &pb.Ticker{Schedule: schedule}}}
 	return c.sampler.run(ctx, part, c.round("", schedule, rig.Task{Node: c.node, Leads: true, Task: &pb.Task{Role: ticker}}))

@@ -29,13 +29,14 @@ const figureToggleRate = "toggle_rate"
 
 // Kinds returns the kinds.
 func Kinds() []suite.Kind {
+	ofArrivals := []string{"loss", "lost", "duplicates", "reordered"}
 	return []suite.Kind{
-		{Name: "clock", New: newClock, Metrics: []string{metricReleaseError, metricClockRead}},
+		{Name: "clock", New: newClock, Metrics: []string{metricReleaseError, metricClockRead}, Uncounted: ofArrivals},
 		{Name: "probe", New: newProbe, Metrics: []string{metricProbeOneWay, metricHandshake, metricClockRead, metricPinRead, metricPinWrite},
 			Figures: []suite.Figure{{Name: figureToggleRate, Unit: pb.Unit_UNIT_PER_SECOND}}},
 		{Name: "response", New: newResponse, Metrics: []string{metricResponse, metricReleaseError}},
 		carry.Results(suite.Kind{Name: "one-way", New: newOneWay, Figures: append(load.Figures(), offsetFigures()...), Metrics: []string{metricOneWay, metricOneWayRaw, metricReleaseError, metricProbeOneWay, metricHandshake, metricClockRead}}),
 		carry.Results(suite.Kind{Name: "round-trip", New: newRoundTrip, Figures: load.Figures(), Metrics: []string{metricRoundTrip, metricRoundTripNet, metricReflector, metricReleaseError}}),
-		{Name: "transmit", New: newTransmit, Figures: load.Figures(), Metrics: []string{metricTransmit, metricReleaseError}},
+		{Name: "transmit", New: newTransmit, Figures: load.Figures(), Metrics: []string{metricTransmit, metricReleaseError}, Uncounted: ofArrivals},
 	}
 }

@@ -101,6 +101,7 @@ type probing struct {
 	pairing     pairing
 	doubted     bool // a frame that came has no edge to trust
 	timedOut    bool // a sample is only a lower bound
+	hurried     bool // the timeout may have passed in the handshake, and so bounds nothing
 }
 
 func (p *probing) Measure(ctx context.Context, s *kind.Session, part kind.Part) error {
@@ -123,6 +124,9 @@ func (p *probing) Measure(ctx context.Context, s *kind.Session, part kind.Part) 
 		&pb.Role{Role: &pb.Role_ProbeReceiver{ProbeReceiver: &pb.ProbeReceiver{Token: token, SettleNs: int64(p.calibration.Settle)}}})))
 	if p.doubted {
 		s.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "some edges bounced, or could not be paired with their frames; they count as missing stamps")
+	}
+	if p.hurried {
+		s.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "some edges came after the timeout, %v, of which the probe's own handshake took half or more; they count as missing stamps (raise timeout)", p.Timeout)
 	}
 	if p.timedOut {
 		s.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "some frames took longer than the timeout, %v, so their samples are only lower bounds (raise timeout to measure them)", p.Timeout)
@@ -164,7 +168,11 @@ func (p *probing) addColumns(m *sampler) {
 			return m.absent(row)
 		}
 		if !trusted || row.Flags(edge)&stamp.Missing != 0 {
-			p.doubted = p.doubted || !row.Unsure
+			if row.Flags(edge)&stamp.TimedOut != 0 && row.Has(raised) && row.Has(made) {
+				p.hurried = true
+			} else if !row.Unsure {
+				p.doubted = true
+			}
 			return m.absent(row)
 		}
 		return heldUp(m.span(row, out, edge), row.Flags(m.arrival))

@@ -8,6 +8,7 @@ import (
 	"github.com/hilbench/hilbench/bench/internal/kind"
 	"github.com/hilbench/hilbench/bench/internal/rig"
 	"github.com/hilbench/hilbench/bench/internal/suite"
+	"github.com/hilbench/hilbench/internal/document"
 	"github.com/hilbench/hilbench/internal/units"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
@@ -100,8 +101,8 @@ type Warmup struct {
 
 // UnmarshalText reads a whole number or a duration.
 func (w *Warmup) UnmarshalText(text []byte) error {
-	if count, err := strconv.ParseUint(strings.TrimSpace(string(text)), 10, 40); err == nil {
-		*w = Warmup{count: count}
+	if count, err := document.ParseInteger(strings.TrimSpace(string(text))); err == nil && count.Sign() >= 0 && count.BitLen() <= 40 {
+		*w = Warmup{count: count.Uint64()}
 		return nil
 	}
 	duration, err := units.ParseDuration(string(text))

@@ -166,7 +166,7 @@ func (c *calibration) ensure(ctx context.Context, s *kind.Session, part kind.Par
 	}
 	own := *s
 	own.Labels = slices.DeleteFunc(slices.Clone(s.Labels), func(l *pb.Label) bool {
-		return !slices.Contains([]string{"from", "to", "wait", "settle"}, l.GetKey())
+		return !slices.Contains([]string{"from", "to", "wait", "settle", kind.LabelEnds}, l.GetKey())
 	})
 	h := &handshakes{probe: c.probe, sampler: handshakeSampler(&own), pacing: Pacing{
 		Count: 1000, Interval: 200*units.Microsecond + 3*c.Settle, Warmup: Warmup{count: 20}, Waiting: c.waiting}}

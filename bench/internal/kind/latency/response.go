@@ -79,7 +79,7 @@ func (r *Response) Plan(layout rig.Layout, _ []kind.Plan) (kind.Plan, error) {
 	for _, task := range m.tasks {
 		plan.Nodes = append(plan.Nodes, task.Node)
 	}
-	plan.Device = m.path.Name
+	plan.Device = cmp.Or(m.path.Name, "none") // a pin crosses no device, whatever the step sweeps
 	if r.Stimulus != "frame" {
 		return plan, nil
 	}

@@ -84,7 +84,7 @@ func roundTripColumns(t traffic, m *sampler) {
 	})
 	// Two durations, each on one clock, so the offset between the clocks does not matter.
 	m.column(metricRoundTripNet, method, "the round trip less the reflector's own time", func(row *join.Row) runfolder.Sample {
-		return less(m.span(row, out, m.arrival), m.span(row, reflected, back))
+		return less(lateAfter(timeout, m.span(row, out, m.arrival)), m.span(row, reflected, back))
 	})
 	m.column(metricReflector, method, "from "+to+" to "+from+", on the reflector", func(row *join.Row) runfolder.Sample {
 		return heldUp(m.span(row, reflected, back), row.Flags(answered))

@@ -20,7 +20,9 @@ func (m *sampler) tallySoFar() {
 	}
 	c, duplicates := &m.counts, m.joiner.Duplicates[m.arrival]
 	if duplicates > c.storedDuplicates || c.skips > c.storedSkips {
-		m.table.Tally(0, &pb.Tally{Duplicates: duplicates - c.storedDuplicates, Skipped: c.skips - c.storedSkips})
+		for column := range m.columns {
+			m.table.Tally(column, &pb.Tally{Duplicates: duplicates - c.storedDuplicates, Skipped: c.skips - c.storedSkips})
+		}
 		c.storedDuplicates, c.storedSkips = duplicates, c.skips
 	}
 }

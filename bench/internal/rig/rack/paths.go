@@ -111,6 +111,10 @@ func (f *File) checkPath(given Path, at string) (rig.Path, error) {
 			path.Spares = append(path.Spares, rig.Port{Node: node, Interface: name})
 		}
 	}
+	// The order of a mapping's keys must not decide who sends.
+	slices.SortFunc(path.Ports, func(a, b rig.Port) int {
+		return slices.Index(f.layout.Nodes, a.Node) - slices.Index(f.layout.Nodes, b.Node)
+	})
 	return path, nil
 }
 
