@@ -43,7 +43,7 @@ func TestFormat1(t *testing.T) {
 	want := rig.Layout{
 		Name: "lab", Baseline: "cable", Nodes: []string{"a", "b", "c"},
 		Paths: []rig.Path{
-			{Name: "switch", Ports: []rig.Port{port("b", "eth2"), port("a", "eth2"), port("c", "eth0")}, Spares: []rig.Port{port("a", "eth3")}, MTU: 9000, RateBps: 1e9},
+			{Name: "switch", Ports: []rig.Port{port("a", "eth2"), port("b", "eth2"), port("c", "eth0")}, Spares: []rig.Port{port("a", "eth3")}, MTU: 9000, RateBps: 1e9},
 			{Name: "cable", Ports: direct, MTU: 1500, Patched: true},
 			{Name: "hub", Ports: direct, MTU: 1500, RateBps: 100e6, Patched: true},
 		},
