@@ -20,6 +20,8 @@ const (
 	Timeout
 	// Ceiling means that nothing was lost at the most that the step allows.
 	Ceiling
+	// Backlog means that frames came more slowly than they were sent, and nothing showed where they waited.
+	Backlog
 )
 
 const (
@@ -41,6 +43,8 @@ type Search struct {
 	Resolution float64
 	// AllowedLoss is the share of its frames that a trial may lose and pass.
 	AllowedLoss float64
+	// MostTimes is the most that an Offer's Times may be.
+	MostTimes float64
 }
 
 // Finding is the result of a search.
@@ -50,9 +54,13 @@ type Finding struct {
 	// Failed is the least that was offered and not carried; 0 where nothing failed.
 	Failed float64
 	Limit  Limit
+	// Margin is how far the device's own limit can lie from Value.
+	Margin float64
 	// Passing is the passing trial that was offered most, and Offered what that was.
 	Passing Trial
 	Offered float64
+	// Overloaded is the trial that showed the device to carry less than it had been sent in a passing one, if any did.
+	Overloaded Trial
 }
 
 // judge returns whether t passed, and else whose fault that is.
@@ -102,8 +110,20 @@ func (s Search) TopLimit(top Trial) Limit {
 func (s Search) Throughput(top Trial) (Finding, error) {
 	passed, limit := s.judge(top)
 	if passed {
-		return Finding{Value: top.Carried(), Limit: s.TopLimit(top), Passing: top}, nil
+		return s.settle(Finding{Value: top.Carried(), Limit: s.TopLimit(top), Passing: top}, Offer{Rate: s.Ceiling})
 	}
+	f, err := s.closeIn(top, limit)
+	if err != nil {
+		return f, err
+	}
+	if f, err = s.settle(f, Offer{Rate: f.Offered}); f.Overloaded.Sent == 0 {
+		f.Margin = max(f.Failed-f.Value, 0)
+	}
+	return f, err
+}
+
+// closeIn searches below a top trial that failed by a limit.
+func (s Search) closeIn(top Trial, limit Limit) (Finding, error) {
 	// What came through an overloaded path is most often close to the answer.
 	// So the search starts there, in steps that grow until they halve the range.
 	f := Finding{Failed: top.SentRate, Limit: limit}
@@ -128,7 +148,9 @@ func (s Search) Throughput(top Trial) (Finding, error) {
 		case f.Offered >= f.Failed:
 			// Flat out, a sender is faster between its stalls than on average. The
 			// path takes that average when it is even, so its limit was not found.
-			f.Failed, f.Limit = 0, s.TopLimit(top)
+			if f.Failed, f.Limit = 0, s.TopLimit(top); f.Limit == Line && f.Passing.SentRate < near*s.Line {
+				f.Limit = Sender
+			}
 			return f, nil
 		case f.Failed-f.Offered <= s.Resolution*f.Offered:
 			next = f.Failed
@@ -160,5 +182,6 @@ func (s Search) Burst(top Trial) (Finding, error) {
 			f.Failed, f.Limit = next, limit
 		}
 	}
+	f.Margin = f.Failed - 1 - f.Value
 	return f, nil
 }

@@ -78,6 +78,8 @@ type Offer struct {
 	Rate float64
 	// Burst is a number of frames; 0 sends for the trial's duration.
 	Burst uint64
+	// Times multiplies that duration; 0 leaves it.
+	Times float64
 }
 
 // Trial is what came of an Offer.

@@ -35,7 +35,13 @@ func (r findings) rate(found rate.Finding) {
 	frames := r.session.NewFigure(r.part, figureRate, pb.Unit_UNIT_PER_SECOND)
 	bits := r.session.NewFigure(r.part, figureThroughput, pb.Unit_UNIT_BITS_PER_SECOND)
 	note, lowerBound := r.explain(found.Limit)
-	if found.Limit == rate.Device {
+	if t := found.Overloaded; t.Sent > 0 {
+		note = fmt.Sprintf("limited by the device: sent %s a second, it lost %d of %d frames",
+			units.FormatNumber(t.SentRate), t.Lost(), t.Sent)
+		if t != found.Passing {
+			note += " in a longer trial; its buffer hides that in one of " + r.Trial.String()
+		}
+	} else if found.Limit == rate.Device {
 		note = fmt.Sprintf("limited by the device: it lost frames at %s a second", units.FormatNumber(found.Failed))
 		if found.Value > 0 && found.Value < keptUp*found.Failed && found.Passing.SentRate < keptUp*found.Offered {
 			note, lowerBound = note+", but the sender could not hold the rates just below that", true
@@ -51,7 +57,7 @@ func (r findings) rate(found rate.Finding) {
 		f.Value, f.Note, f.LowerBound = new(found.Value*scale), note, lowerBound
 		switch found.Limit {
 		case rate.Device:
-			f.Uncertainty = new((found.Failed - found.Value) * scale)
+			f.Uncertainty = new(found.Margin * scale)
 		case rate.Line:
 			f.Uncertainty = new(max(r.search.Line-found.Value, clockTolerance*found.Value) * scale)
 		}
@@ -69,9 +75,12 @@ func (r findings) burst(found rate.Finding) {
 	switch {
 	case found.Failed == 0:
 		f.Note, f.LowerBound = "a whole trial at "+speed+" lost nothing", true
+		if lost := found.Passing.Lost(); lost > 0 {
+			f.Note = fmt.Sprintf("a whole trial at %s lost %d frames, which is within allowed_loss", speed, lost)
+		}
 	case found.Limit == rate.Device:
 		f.Note = fmt.Sprintf("limited by the device: it lost frames of a burst of %.0f at %s", found.Failed, speed)
-		f.Uncertainty = new(found.Failed - 1 - found.Value)
+		f.Uncertainty = new(found.Margin)
 	default:
 		f.Note, f.LowerBound = r.explain(found.Limit)
 	}
@@ -85,21 +94,28 @@ func (r findings) burst(found rate.Finding) {
 // device may carry more. It warns where the bench itself was the limit.
 func (r findings) explain(limit rate.Limit) (note string, lowerBound bool) {
 	var advice string
+	loss := "nothing was lost"
+	if r.AllowedLoss > 0 {
+		loss = "the loss was within allowed_loss"
+	}
 	switch limit {
 	case rate.Device:
 		return "", false
 	case rate.Line:
 		return "the line rate", false
 	case rate.Ceiling:
-		return "max_rate, at which nothing was lost", true
+		return "max_rate, at which " + loss, true
 	case rate.Port:
-		return "nothing was lost, but the sender's port took no more: a shared or slower medium, flow control, or the sender's NIC", true
+		return loss + ", but the sender's port took no more: a shared or slower medium, flow control, or the sender's NIC", true
 	case rate.Sender:
 		note, advice = "limited by the sender, not the device", "node "+r.route.From+" could not send faster"
 	case rate.Receiver:
 		note, advice = "limited by the receiver, not the device", "node "+r.route.To+" dropped frames that had reached it (raise net.core.rmem_max, or its NIC's receive ring)"
 	case rate.Timeout:
 		note, advice = "limited by the timeout, not the device", "frames were still coming when a trial ended (raise timeout)"
+	case rate.Backlog:
+		note = "limited by a backlog, in the device or the bench"
+		advice = "frames came more slowly than they were sent, and longer trials did not show where they waited (raise trial)"
 	}
 	r.session.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "%s, so some results are lower bounds, and not the limit of a device", advice)
 	return note, true

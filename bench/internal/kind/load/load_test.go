@@ -7,6 +7,7 @@ import (
 
 	"github.com/hilbench/hilbench/bench/internal/rig/simulated"
 	"github.com/hilbench/hilbench/dut/sim"
+	"github.com/hilbench/hilbench/internal/units"
 )
 
 const switchAt = 2 // in the default model's devices
@@ -30,6 +31,14 @@ func TestRateSaysWhoseLimitItFound(t *testing.T) {
 		"sender":        {change: func(r *sim.Rig) { r.Nodes[0].Costs.Send = 9970 }, rate: 100_000, note: "limited by the sender", warning: "node a could not send faster", lowerBound: true},
 		"receiver":      {change: func(r *sim.Rig) { r.Nodes[1].Costs.ClockRead = 20_000 }, rate: 50_000, note: "limited by the receiver", warning: "node b dropped", lowerBound: true},
 		"the other way": {change: func(r *sim.Rig) { r.Nodes[0].Costs.Send = 9970 }, keys: "direction: receive", rate: 148_809, note: "the line rate"},
+		"a buffer that outlasts a trial": {
+			change: func(r *sim.Rig) { r.Devices[switchAt].FrameRate, r.Devices[switchAt].Queue = 142_000, 2000 },
+			rate:   142_000, note: "its buffer hides that in one of 200ms",
+		},
+		"a receiver whose buffer outlasts a trial": {
+			change: func(r *sim.Rig) { r.Nodes[1].Costs.ClockRead = 6800 },
+			rate:   147_059, note: "limited by the receiver", warning: "node b dropped", lowerBound: true,
+		},
 		"a deep queue": {
 			change: func(r *sim.Rig) { r.Devices[switchAt].FrameRate, r.Devices[switchAt].Queue = 10_000, 100_000 },
 			rate:   10_000, note: "limited by the timeout", warning: "raise timeout", lowerBound: true,
@@ -46,6 +55,29 @@ func TestRateSaysWhoseLimitItFound(t *testing.T) {
 				t.Errorf("got {%v} and the warnings %q", got.figures["rate"], got.warnings)
 			}
 		})
+	}
+}
+
+func TestWhatABufferOrAllowedLossHidesIsNoUncertainty(t *testing.T) {
+	for _, c := range []struct {
+		rate        units.Frequency
+		queue       int
+		keys, burst string
+	}{
+		{120_000, 4000, "", "a whole trial at the line rate lost nothing"},
+		{50_000, 4000, "", "limited by the device"},
+		{145_000, 64, "allowed_loss: 5%", "frames, which is within allowed_loss"},
+	} {
+		model := sim.Default(2)
+		model.Devices[switchAt].FrameRate, model.Devices[switchAt].Queue = c.rate, c.queue
+		got := simulate(t, model, "kind: rate, device: switch, trial: 100ms, "+c.keys)
+		got.expect(t, "rate", float64(c.rate), 0.002, "limited by the device")
+		if f := got.figures["rate"]; f.GetLowerBound() || f.GetUncertainty() > 0.006*float64(c.rate) {
+			t.Errorf("%+v: the rate is {%v}", c, f)
+		}
+		if note := got.figures["burst"].GetNote(); !strings.Contains(note, c.burst) {
+			t.Errorf("%+v: the burst's note is %q", c, note)
+		}
 	}
 }
 

@@ -26,6 +26,8 @@ const (
 	leastFrames = 10
 	// usualTrials is about how many trials take their whole duration.
 	usualTrials = 8
+	// longestTrial is how far a trial is lengthened to overflow a buffer: to RFC 2544's length.
+	longestTrial = units.Minute
 )
 
 // Kinds returns the kinds.
@@ -86,7 +88,7 @@ func (r *Rate) Plan(layout rig.Layout, _ []kind.Plan) (plan kind.Plan, err error
 	}
 	m.search = rate.Search{
 		Line: float64(m.route.Path.RateBps) / m.route.WireBits(r.Size), Floor: leastFrames / r.Trial.Seconds(),
-		Resolution: float64(r.Resolution), AllowedLoss: float64(r.AllowedLoss),
+		Resolution: float64(r.Resolution), AllowedLoss: float64(r.AllowedLoss), MostTimes: float64(longestTrial) / float64(r.Trial),
 	}
 	if m.search.Ceiling, err = r.MaxRate.resolve("max_rate", m.route, r.Size); err != nil {
 		return plan, err
@@ -137,7 +139,7 @@ func (m *searching) Measure(ctx context.Context, s *kind.Session, part kind.Part
 func (m *searching) try(ctx context.Context, s *kind.Session, part kind.Part, offer rate.Offer) (rate.Trial, error) {
 	flood := &pb.Flood{PayloadBytes: m.payload, Token: s.Random.Uint32(), FramesPerSecond: offer.Rate, Count: offer.Burst}
 	if offer.Burst == 0 {
-		flood.DurationNs = int64(m.Trial)
+		flood.DurationNs = int64(float64(m.Trial) * max(offer.Times, 1))
 	}
 	var trial stream
 	tasks := trial.tasks(m.route, flood)
