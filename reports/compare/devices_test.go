@@ -3,6 +3,7 @@ package compare_test
 import (
 	"fmt"
 	"math"
+	"strings"
 	"testing"
 
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
@@ -19,6 +20,7 @@ type published struct {
 	rate               float64
 }
 
+// sweep compares the devices with the first of them.
 func sweep(t *testing.T, manifest *pb.Manifest, metric string, devices []published) outcome {
 	t.Helper()
 	var fill []func(*runfolder.Writer)
@@ -28,7 +30,7 @@ func sweep(t *testing.T, manifest *pb.Manifest, metric string, devices []publish
 			fill = append(fill, series(s, 1, 1, func(int) float64 { return 1000 * d.means[i] }))
 		}
 	}
-	return compared(t, compare.Options{Sides: [][]string{{write(t, manifest, fill...)}}, By: "device", Baseline: "crossover"})
+	return compared(t, compare.Options{Sides: [][]string{{write(t, manifest, fill...)}}, By: "device", Baseline: devices[0].name})
 }
 
 func gigabit() []published {
@@ -82,5 +84,35 @@ func TestAVirtualDeviceIsUnclearWhateverItsSlope(t *testing.T) {
 	got := sweep(t, &pb.Manifest{Devices: []*pb.Device{{Name: "3Com gigabit switch", Virtual: true}}}, "one_way", gigabit())
 	if d := got.Devices[0]; !d.Virtual || d.Forwarding != "unclear" || d.RateBps != nil || got.Devices[1].Virtual {
 		t.Errorf("%+v", got.Devices)
+	}
+}
+
+func TestAFlatSlopeIsCutThroughOnlyAgainstABareBaseline(t *testing.T) {
+	// A device stores a frame so many times, and each takes 80 ns a byte, as the wire does.
+	device := func(name string, stores float64) published {
+		d := published{name: name}
+		for i, size := range []float64{64, 200, 500, 800, 1000, 1500} {
+			d.means[i] = 20 + (0.005+0.08*(1+stores))*size
+		}
+		return d
+	}
+	rated := &pb.Manifest{Devices: []*pb.Device{{Name: "old", RateBps: 100e6}}}
+	for name, test := range map[string]struct {
+		manifest   *pb.Manifest
+		devices    []published
+		want, note string
+	}{
+		"two switches":          {&pb.Manifest{}, []published{device("old", 1), device("new", 1)}, "unclear", "may itself store and forward: compare it with a bare cable"},
+		"at a known rate":       {rated, []published{device("old", 1), device("new", 1)}, "unclear", "may itself"},
+		"two hubs":              {&pb.Manifest{}, []published{device("old", 0), device("new", 0)}, "unclear", "may itself"},
+		"hubs at a known rate":  {rated, []published{device("old", 0), device("new", 0)}, "cut-through", ""},
+		"a cable is at hand":    {&pb.Manifest{}, []published{device("old", 1), device("new", 1), device("crossover", 0)}, "unclear", `use --baseline "crossover"`},
+		"a switch called cable": {&pb.Manifest{}, []published{device("cable", 1), device("new", 1), device("hub", 0)}, "unclear", "seems to store and forward"},
+		"less steep":            {&pb.Manifest{}, []published{device("old", 1), device("hub", 0)}, "unclear", "seems to store and forward"},
+		"steeper":               {&pb.Manifest{}, []published{device("old", 0), device("new", 1)}, "store-and-forward", ""},
+	} {
+		if d := sweep(t, test.manifest, "one_way", test.devices).Devices[0]; d.Forwarding != test.want || !strings.Contains(d.Note, test.note) {
+			t.Errorf("%s: %+v", name, d)
+		}
 	}
 }

@@ -92,7 +92,7 @@ func findings(r *comparison.Result) []table.Section {
 
 func devices(r *comparison.Result) table.Section {
 	t := &table.Table{Header: []string{"device", "ns/byte", "±", "fixed", "behaves as"}, Numeric: []bool{false, true, true, true, false}}
-	s := table.Section{Title: "What each device adds to the median, against frame size", Table: t}
+	s := table.Section{Title: "What each device adds to the baseline's median, against frame size", Table: t}
 	slope := func(v *float64) string {
 		if v == nil {
 			return table.None

@@ -86,8 +86,8 @@ func (c *comparer) warnOfOrder(s *side) {
 
 // sumUp reports whether a rule failed, and warns where it was not decided.
 func (c *comparer) sumUp(rule *rule) (failed bool) {
-	var all, open, unjudged int
-	var why string
+	var all, open, blurred, unjudged int
+	var why, blur string
 	for _, p := range c.pairs {
 		for _, r := range p.rows {
 			i := slices.Index(r.rules, rule)
@@ -100,6 +100,8 @@ func (c *comparer) sumUp(rule *rule) (failed bool) {
 				failed = true
 			case r.contrast == nil:
 				unjudged, why = unjudged+1, cmp.Or(why, r.Note)
+			case verdict == Inconclusive && r.RunsNeeded == 0:
+				blurred, blur = blurred+1, cmp.Or(blur, r.Note)
 			case verdict == Inconclusive:
 				open++
 			}
@@ -113,6 +115,10 @@ func (c *comparer) sumUp(rule *rule) (failed bool) {
 	}
 	if open > 0 {
 		c.doubt("%s is neither shown nor ruled out for %d of %d results: more runs are needed", rule.text, open, all)
+	}
+	if blurred > 0 {
+		c.doubt("%s is neither shown nor ruled out for %d of %d results, and more such runs cannot settle it (%s)",
+			rule.text, blurred, all, cmp.Or(blur, "the method's uncertainty, ticks or buckets are too coarse"))
 	}
 	return failed
 }

@@ -1,12 +1,11 @@
 package comparison
 
 import (
-	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
+	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 	"github.com/hilbench/hilbench/reports/internal/stats"
 	"github.com/hilbench/hilbench/reports/runfolder"
 )
@@ -23,17 +22,6 @@ type cut struct {
 	// percentiles are those that are wanted, in parts per million.
 	percentiles []int
 }
-
-// part is a stretch of samples.
-type part struct {
-	stats.Selector
-	// sent counts the rows that the bench did not drop itself.
-	sent, lost float64
-	// buckets takes the place of the samples where there is only a histogram.
-	buckets []bucket
-}
-
-type bucket struct{ low, high, count float64 }
 
 // feed takes a record's rows into a cut.
 type feed struct {
@@ -53,22 +41,18 @@ func (g *group) cutBy(basis string) *cut {
 	c := &cut{ends: g.ends(basis)}
 	c.units, g.cuts[basis] = make([]part, len(c.ends)), c
 	var start int64
+	var entries []*pb.Buckets
 	for i, r := range g.records {
 		if r.buckets != nil {
-			for _, b := range r.buckets {
-				for j, count := range b.GetCounts() {
-					c.units[i].buckets = append(c.units[i].buckets, bucket{float64(b.GetLowNs()[j]), float64(b.GetHighNs()[j]), float64(count)})
-				}
-			}
-			c.whole.buckets = append(c.whole.buckets, c.units[i].buckets...)
+			c.units[i].histogram, entries = newHistogram(r.buckets), append(entries, r.buckets...)
 			continue
 		}
 		share := max(0, 1-float64(r.lostInBench)/float64(max(r.lost, 1)))
 		r.feeds = append(r.feeds, &feed{cut: c, start: start, lostShare: share})
 		start += r.rows
 	}
-	for _, p := range c.parts() {
-		slices.SortFunc(p.buckets, func(a, b bucket) int { return cmp.Compare(a.low+a.high, b.low+b.high) })
+	if entries != nil {
+		c.whole.histogram = newHistogram(entries)
 	}
 	return c
 }
@@ -91,7 +75,8 @@ func measure(ctx context.Context, runs []*run) error {
 		for _, p := range c.parts() {
 			var ranks []int64
 			for _, ppm := range c.percentiles {
-				ranks = append(ranks, stats.Rank(ppm, p.Count))
+				rank, low, high := p.ranks(ppm)
+				ranks = append(ranks, rank, low, high)
 			}
 			p.Want(ranks)
 			selectors = append(selectors, &p.Selector)
@@ -168,53 +153,4 @@ func (f *feed) take(column runfolder.Column, first bool) {
 			unit.Refine(v)
 		}
 	}
-}
-
-func (p *part) survey(v int64, flags runfolder.Flags, lostShare float64) {
-	switch {
-	case flags.HasValue():
-		p.Survey(v)
-		p.sent++
-	case flags&runfolder.Lost != 0:
-		p.sent += lostShare
-		p.lost += lostShare
-	case flags&runfolder.Dropped == 0:
-		p.sent++
-	}
-}
-
-// count returns the number of values.
-func (p *part) count() float64 {
-	n := float64(p.Count)
-	for _, b := range p.buckets {
-		n += b.count
-	}
-	return n
-}
-
-// percentile returns the nearest rank. For a histogram it is the middle of a bucket, give or take slack.
-func (p *part) percentile(ppm int) (value, slack float64) {
-	if p.buckets == nil {
-		return float64(p.At(stats.Rank(ppm, p.Count))), 0
-	}
-	rank := max(1, math.Ceil(p.count()*float64(ppm)/stats.Whole))
-	for _, b := range p.buckets {
-		value, slack = (b.low+b.high)/2, (b.high-b.low)/2
-		if rank -= b.count; rank <= 0 {
-			break
-		}
-	}
-	return value, slack
-}
-
-func (p *part) mean() (value, slack float64) {
-	if p.buckets == nil {
-		return p.Mean(), 0
-	}
-	n := p.count()
-	for _, b := range p.buckets {
-		value += (b.low + b.high) / 2 * b.count / n
-		slack += (b.high - b.low) / 2 * b.count / n
-	}
-	return value, slack
 }

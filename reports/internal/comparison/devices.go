@@ -2,6 +2,7 @@ package comparison
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -19,6 +20,8 @@ type sweep struct {
 	passes float64
 	first  *pair
 	points []forwarding.Point
+	// device and baseline are what the rig says of the two, and nil where it says nothing.
+	device, baseline *pb.Device
 }
 
 // fitDevices says what each device is, where the sides are devices.
@@ -26,6 +29,7 @@ func (c *comparer) fitDevices() {
 	if !strings.EqualFold(c.By, "device") {
 		return
 	}
+	var chosen []*sweep
 	for _, s := range c.sides[1:] {
 		sweeps := c.sweeps(s)
 		if len(sweeps) == 0 {
@@ -35,8 +39,40 @@ func (c *comparer) fitDevices() {
 		best := slices.MaxFunc(sweeps, func(a, b *sweep) int {
 			return cmp.Or(min(len(a.points), 3)-min(len(b.points), 3), cmp.Compare(b.passes, a.passes), len(a.points)-len(b.points))
 		})
-		c.result.Devices = append(c.result.Devices, best.describe(s.name, c.sides[0].name))
+		best.device, best.baseline = best.first.candidate.device(s.name), best.first.base.device(c.sides[0].name)
+		chosen = append(chosen, best)
 	}
+	baseline, remedy := c.judgeBaseline(chosen), c.remedy()
+	for _, w := range chosen {
+		c.result.Devices = append(c.result.Devices, w.describe(baseline, remedy))
+	}
+}
+
+// judgeBaseline says whether the baseline stores frames. One sweep that shows it to outweighs its name.
+func (c *comparer) judgeBaseline(sweeps []*sweep) forwarding.Baseline {
+	var shown []forwarding.Baseline
+	for _, w := range sweeps {
+		if len(w.points) >= 2 && !w.virtual() && !w.ratesDiffer() {
+			shown = append(shown, forwarding.Fit(w.points).Baseline(w.linkBps(), w.withWire()))
+		}
+	}
+	switch {
+	case slices.Contains(shown, forwarding.Storing):
+		return forwarding.Storing
+	case slices.Contains(shown, forwarding.Bare) || forwarding.NamesCable(c.sides[0].name):
+		return forwarding.Bare
+	}
+	return forwarding.Unknown
+}
+
+// remedy says how to get a bare baseline.
+func (c *comparer) remedy() string {
+	for _, s := range c.sides[1:] {
+		if forwarding.NamesCable(s.name) {
+			return fmt.Sprintf("use --baseline %q", s.name)
+		}
+	}
+	return "compare it with a bare cable, named cable"
 }
 
 func (c *comparer) sweeps(s *side) (sweeps []*sweep) {
@@ -81,22 +117,41 @@ func (w *sweep) add(size float64, middle *row) {
 	if !slices.ContainsFunc(w.points, func(p forwarding.Point) bool { return p.Bytes == size }) {
 		w.points = append(w.points, forwarding.Point{
 			Bytes: size, BaselineNs: *middle.Baseline / w.passes, AddedNs: *middle.Difference / w.passes, MarginNs: margin / w.passes,
+			SlackNs: (middle.base.width() + middle.candidate.width()) / 2 / w.passes,
 		})
 	}
 }
 
-func (w *sweep) describe(name, baseline string) Device {
-	device, cable := w.first.candidate.device(name), w.first.base.device(baseline)
-	d := Device{Name: name, Forwarding: forwarding.Unclear, Virtual: device.GetVirtual() || cable.GetVirtual(), From: w.Subject, Sizes: len(w.points)}
+func (w *sweep) virtual() bool { return w.device.GetVirtual() || w.baseline.GetVirtual() }
+
+func (w *sweep) linkBps() float64 {
+	return float64(cmp.Or(w.device.GetRateBps(), w.baseline.GetRateBps()))
+}
+
+func (w *sweep) ratesDiffer() bool {
+	a, b := w.device.GetRateBps(), w.baseline.GetRateBps()
+	return a > 0 && b > 0 && a != b
+}
+
+// withWire reports whether the baseline's delays hold a frame's time on the wire.
+func (w *sweep) withWire() bool {
+	r := w.first.base.records[0]
+	stamps, _ := lookup(r.settings(), "stamps")
+	return stamps != "hardware" && r.series.GetMethod() != "hardware-stamps"
+}
+
+func (w *sweep) describe(baseline forwarding.Baseline, remedy string) Device {
+	d := Device{Name: w.first.side.name, Forwarding: forwarding.Unclear, Virtual: w.virtual(), From: w.Subject, Sizes: len(w.points)}
 	if len(w.points) < 2 {
 		d.Note = "it was measured at only one size"
 	} else {
 		line := forwarding.Fit(w.points)
 		d.NsPerByte, d.Margin, d.FixedNs = finite(line.NsPerByte), finite(line.Margin), finite(line.FixedNs)
-		found := line.Classify(float64(cmp.Or(device.GetRateBps(), cable.GetRateBps())))
-		switch a, b := device.GetRateBps(), cable.GetRateBps(); {
-		case a > 0 && b > 0 && a != b:
+		switch found := line.Classify(w.linkBps(), baseline); {
+		case w.ratesDiffer():
 			d.Note = "its link's rate is not the baseline's, so the slope holds the difference in wire time too"
+		case found.NeedsCable:
+			d.Note = found.Why + ": " + remedy
 		case !d.Virtual:
 			if d.Forwarding, d.Note = found.Forwarding, found.Why; found.RateBps > 0 {
 				d.RateBps = &found.RateBps

@@ -21,6 +21,8 @@ type row struct {
 	worse float64
 	// vanished means that the candidate failed to give what the baseline gave.
 	vanished bool
+	// base and candidate are the values, with the ranges that the stored data leave them.
+	base, candidate span
 	// contrast is nil where there can be no interval.
 	contrast *contrast.Contrast
 }
@@ -99,6 +101,7 @@ func (c *comparer) read(r *row, g, partner *group) (read reading) {
 // fill sets the values, and finds out whether there can be an interval.
 func (r *row) fill(base, candidate reading) {
 	r.UnitName, r.Verdict, r.vanished = unitName(r.Unit), NoInterval, candidate.failed && !base.absent
+	r.base, r.candidate = base.stored, candidate.stored
 	if !base.absent {
 		r.Baseline = finite(base.Value)
 	}
@@ -168,11 +171,10 @@ func (r *row) judge(risk float64) {
 		verdict := rule.judge(r)
 		r.Checks = append(r.Checks, Check{Rule: rule.text, Verdict: verdict})
 		if verdict == Inconclusive && r.contrast != nil {
-			within = min(within, max(rule.allowed(*r.Baseline), math.Abs(*r.Difference)))
+			within = min(within, max(rule.allowed(*r.Baseline), r.candidate.low-r.base.high, r.base.low-r.candidate.high))
 		}
 	}
-	// No number of runs closes an interval that a lower bound leaves open.
-	if !math.IsInf(within, 0) && r.Low != nil && r.High != nil {
+	if !math.IsInf(within, 0) {
 		r.RunsNeeded = r.contrast.RunsNeeded(risk, within, len(r.pair.base.records), len(r.pair.candidate.records))
 	}
 }

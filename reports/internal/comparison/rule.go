@@ -127,15 +127,19 @@ func (r *rule) judge(row *row) string {
 	if r.sign < 0 {
 		near, far, farChange = row.High, row.Low, row.ChangeLow
 	}
-	change, allowed := r.sign**row.Difference, r.allowed(*row.Baseline)
-	switch {
-	case near != nil && r.sign**near > 0 && change > allowed:
+	// The stored data put the change between least and most. It is least where the baseline is at from.
+	least, most, from := row.candidate.low-row.base.high, row.candidate.high-row.base.low, row.base.high
+	if r.sign < 0 {
+		least, most, from = -most, -least, row.base.low
+	}
+	switch allowed := r.allowed(*row.Baseline); {
+	case near != nil && r.sign**near > 0 && least > r.allowed(from):
 		return Fail
 	case r.relative && farChange != nil && r.bound > 0:
 		if r.sign**farChange <= r.bound {
 			return Pass
 		}
-	case far != nil && (r.sign**far <= allowed || allowed == 0 && change <= 0):
+	case far != nil && (r.sign**far <= allowed || allowed == 0 && most <= 0):
 		// No interval lies within a bound of 0, so there it is enough to be no worse.
 		return Pass
 	}

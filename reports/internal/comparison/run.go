@@ -39,9 +39,9 @@ type record struct {
 	// turns lists the rounds that have rows, in order.
 	turns   []turn
 	buckets []*pb.Buckets
-	// rows counts all that were sent; of those, values have one and bounded have only a bound.
-	rows, values, bounded, lost, lostInBench int64
-	uncertainty                              int64
+	// rows counts all that were sent; of those, values have one.
+	rows, values, lost, lostInBench int64
+	uncertainty                     int64
 	// resolution divides the distance of every value from the first.
 	first      int64
 	resolution uint64
@@ -168,14 +168,11 @@ func (r *record) count(b *runfolder.Batch, column runfolder.Column) {
 	r.rows += int64(len(column.Values))
 	for i, v := range column.Values {
 		flags := column.Flags[i]
-		if flags&runfolder.Lost != 0 {
+		if flags&(runfolder.Lost|runfolder.Dropped) == runfolder.Lost {
 			r.lost++
 		}
 		if !flags.HasValue() {
 			continue
-		}
-		if flags&(runfolder.UpperBound|runfolder.LowerBound) != 0 {
-			r.bounded++
 		}
 		if r.values++; r.values == 1 {
 			r.first = v

@@ -41,45 +41,28 @@ func percentiles(name string) []int {
 // reading is one side of a row.
 type reading struct {
 	contrast.Estimate
+	// stored is the range that unknown samples, bounds and buckets leave Value. Below and Above include it.
+	stored span
 	// absent means that there is no value at all, and failed that this is no fault of the bench.
 	absent, failed bool
 	// lack says why there can be no interval, and note what else a reader should know.
 	lack, note string
 }
 
-// statistic returns a part's statistic, with a Count of 0 where it has none.
-func (p *part) statistic(name string, ranks []int) (u contrast.Unit, slack float64) {
-	if name == loss {
-		return contrast.Unit{Value: p.lost / p.sent, Count: p.sent}, 0
-	}
-	switch u.Count = p.count(); {
-	case u.Count == 0:
-	case name == mean:
-		u.Value, slack = p.mean()
-	case name == spread:
-		low, lowSlack := p.percentile(ranks[0])
-		high, highSlack := p.percentile(ranks[1])
-		u.Value, slack = high-low, lowSlack+highSlack
-	default:
-		u.Value, slack = p.percentile(ranks[0])
-	}
-	return u, slack
-}
-
 // readSeries returns a statistic of a group's samples.
 func (g *group) readSeries(name, basis string) (r reading) {
 	c, ranks := g.cutBy(basis), percentiles(name)
-	whole, slack := c.whole.statistic(name, ranks)
+	whole, count := c.whole.statistic(name)
 	switch {
-	case whole.Count == 0 && c.whole.lost >= leastSamples && c.whole.lost == c.whole.sent:
+	case count == 0 && c.whole.lost >= leastSamples && c.whole.lost == c.whole.sent:
 		return reading{absent: true, failed: true, lack: "every frame was lost"}
-	case whole.Count == 0:
+	case count == 0:
 		return reading{absent: true, lack: "no samples"}
 	}
-	r.Value, r.Share = whole.Value, name == loss
+	r.Value, r.stored, r.Share = whole.value, whole, name == loss
 	for i := range c.units {
-		if unit, _ := c.units[i].statistic(name, ranks); unit.Count > 0 {
-			r.Units = append(r.Units, unit)
+		if unit, count := c.units[i].statistic(name); count > 0 {
+			r.Units = append(r.Units, contrast.Unit{Value: unit.value, Count: count})
 		}
 	}
 	least := 0.0
@@ -90,26 +73,26 @@ func (g *group) readSeries(name, basis string) (r reading) {
 		least = max(least, stats.Whole/float64(stats.Whole-ranks[len(ranks)-1]))
 	}
 	switch {
-	case whole.Count < least:
+	case count < least:
 		r.lack = fmt.Sprintf("needs %.0f samples", least)
 	case len(r.Units) < 2 && basis != byRuns:
 		r.lack = "its samples are all in one stretch"
 	}
-	if r.Share {
-		return r
+	r.note = c.whole.doubt(name, whole)
+	r.Below, r.Above = whole.value-whole.low, whole.high-whole.value
+	if !r.Share {
+		r.Below, r.Above = r.Below+g.tick()/2, r.Above+g.tick()/2
 	}
-	var bounded float64
-	for _, record := range g.records {
-		bounded += float64(record.bounded)
-		// Coarse stamps make units agree exactly, and yet a percentile is known only to a tick.
-		// A few distinct values say nothing of the tick, so it is taken to be at most a tenth.
-		slack = max(slack, min(float64(record.resolution), math.Abs(float64(record.first))/10)/2)
-	}
-	if bounded > whole.Count/100 {
-		r.note = fmt.Sprintf("%.0f %% of the samples are only bounds", 100*bounded/whole.Count)
-	}
-	r.Below, r.Above = slack, slack
 	return r
+}
+
+// tick returns the step of coarse stamps. They make units agree exactly, and yet a percentile is known only to a tick.
+func (g *group) tick() (ns float64) {
+	for _, record := range g.records {
+		// A few distinct values say nothing of the tick, so it is taken to be at most a tenth.
+		ns = max(ns, min(float64(record.resolution), math.Abs(float64(record.first))/10))
+	}
+	return ns
 }
 
 // readFigure returns the mean of a group's figures.
@@ -141,7 +124,7 @@ func (g *group) readFigure(basis string) (r reading) {
 	if n == 0 {
 		return reading{absent: true, failed: g.records[0].run.incomplete == "", lack: cmp.Or(g.records[0].figures[0].GetNote(), "no value")}
 	}
-	r.Value = sum / n
+	r.Value, r.stored = sum/n, exactly(sum/n)
 	return r
 }
 

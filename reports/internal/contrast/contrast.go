@@ -102,7 +102,12 @@ func root(f func(k float64) float64) float64 {
 
 // RunsNeeded returns about how many runs each side needs for the difference to
 // be known within ±within, where the sides now have the given numbers of runs.
+// It returns 0 where Below and Above, which no run narrows, are too wide for that.
 func (c Contrast) RunsNeeded(risk, within float64, baseRuns, candidateRuns int) int {
+	fixed := (c.base.Below + c.base.Above + c.candidate.Below + c.candidate.Above) / 2
+	if within -= fixed; fixed > 0 && within <= 0 {
+		return 0
+	}
 	deviation := func(u uncertain, runs int) float64 {
 		variance := u.variance
 		switch {

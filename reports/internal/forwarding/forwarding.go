@@ -31,6 +31,8 @@ type Point struct {
 	BaselineNs, AddedNs float64
 	// MarginNs is half the 95 % interval of AddedNs, and infinite where there is none.
 	MarginNs float64
+	// SlackNs is how far AddedNs can be off besides, for samples that are unknown or in a bucket. It can be infinite.
+	SlackNs float64
 }
 
 // Line is the least-squares line of the added delay against size.
@@ -40,6 +42,8 @@ type Line struct {
 	Margin float64
 	// baseline is the slope of the path without the device.
 	baseline float64
+	// slack is the part of Margin that comes from the points' SlackNs.
+	slack float64
 }
 
 // Fit needs points of at least two sizes.
@@ -59,6 +63,7 @@ func Fit(points []Point) Line {
 		residuals += square(p.AddedNs - line.FixedNs - line.NsPerByte*p.Bytes)
 		if p.Bytes != mean {
 			carried += square((p.Bytes - mean) * p.MarginNs)
+			line.slack += math.Abs(p.Bytes-mean) * p.SlackNs / (variance * (n - 1))
 		}
 	}
 	// With few sizes the residuals say little, so the points' own margins are carried over.
@@ -72,6 +77,7 @@ func Fit(points []Point) Line {
 			line.Margin = min(byResiduals, max(line.Margin, 2*standardError))
 		}
 	}
+	line.Margin += line.slack
 	return line
 }
 
@@ -82,23 +88,39 @@ type Finding struct {
 	RateBps float64
 	// Why explains an unclear finding.
 	Why string
+	// NeedsCable says that it is unclear only for want of a bare baseline.
+	NeedsCable bool
+}
+
+// ethernetRates is in ascending order.
+func ethernetRates() []float64 {
+	return []float64{10e6, 100e6, 1e9, 2.5e9, 5e9, 10e9, 25e9, 40e9, 100e9}
+}
+
+// linkRate returns linkBps if that is known, or else the slowest rate that the
+// baseline allows, which takes at least a byte time for each byte, or else 0.
+func (l Line) linkRate(linkBps float64) float64 {
+	for _, rate := range ethernetRates() {
+		if linkBps == 0 && byteTime(rate) <= 1.1*l.baseline {
+			return rate
+		}
+	}
+	return linkBps
 }
 
 // Classify judges the line. linkBps is the rate of the link, or 0 where it is unknown.
-func (l Line) Classify(linkBps float64) Finding {
-	if math.IsInf(l.Margin, 0) {
+func (l Line) Classify(linkBps float64, baseline Baseline) Finding {
+	switch {
+	case math.IsInf(l.slack, 0):
+		return Finding{Forwarding: Unclear, Why: "too many samples have no value, or only a bound, to place the medians"}
+	case math.IsInf(l.Margin, 0):
 		return Finding{Forwarding: Unclear, Why: "the slope's error is unknown: measure at three or more sizes"}
 	}
-	rates := []float64{10e6, 100e6, 1e9, 2.5e9, 5e9, 10e9, 25e9, 40e9, 100e9}
-	fastest := math.Inf(1)
+	rates, fastest := ethernetRates(), math.Inf(1)
 	if linkBps > 0 {
 		rates, fastest = append([]float64{linkBps}, rates...), linkBps
-	}
-	// The path without the device takes at least a byte time for each byte, which bounds the link's rate.
-	for _, rate := range rates {
-		if linkBps == 0 && byteTime(rate) <= 1.1*l.baseline {
-			linkBps, fastest = rate, 10*rate
-		}
+	} else if linkBps = l.linkRate(0); linkBps > 0 {
+		fastest = 10 * linkBps
 	}
 	slope := l.NsPerByte
 	for _, rate := range rates {
@@ -110,8 +132,16 @@ func (l Line) Classify(linkBps float64) Finding {
 		return Finding{Forwarding: Unclear, Why: "the link's rate is unknown, and the baseline's delay does not show it"}
 	}
 	t := byteTime(linkBps)
-	if math.Abs(slope) <= tolerance*t && slope+l.Margin < t/2 {
+	flat := math.Abs(slope) <= tolerance*t && slope+l.Margin < t/2
+	switch {
+	case flat && baseline == Bare:
 		return Finding{Forwarding: CutThrough}
+	case flat && baseline == Unknown:
+		return Finding{Forwarding: Unclear, Why: "like the baseline, which may itself store and forward", NeedsCable: true}
+	case flat:
+		return Finding{Forwarding: Unclear, Why: "like the baseline, which seems to store and forward", NeedsCable: true}
+	case slope < -tolerance*t && baseline == Storing:
+		return Finding{Forwarding: Unclear, Why: "less steep than the baseline, which seems to store and forward", NeedsCable: true}
 	}
 	why := "the slope is neither near 0 nor near a byte time, %s ns at %s"
 	if l.Margin > tolerance*t {
