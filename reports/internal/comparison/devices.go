@@ -117,7 +117,7 @@ func (w *sweep) add(size float64, middle *row) {
 	if !slices.ContainsFunc(w.points, func(p forwarding.Point) bool { return p.Bytes == size }) {
 		w.points = append(w.points, forwarding.Point{
 			Bytes: size, BaselineNs: *middle.Baseline / w.passes, AddedNs: *middle.Difference / w.passes, MarginNs: margin / w.passes,
-			SlackNs: (middle.base.width() + middle.candidate.width()) / 2 / w.passes,
+			SlackNs: (middle.base.Width() + middle.candidate.Width()) / 2 / w.passes,
 		})
 	}
 }

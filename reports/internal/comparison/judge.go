@@ -7,6 +7,7 @@ import (
 
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 	"github.com/hilbench/hilbench/reports/internal/contrast"
+	"github.com/hilbench/hilbench/reports/internal/stats"
 )
 
 // notable is the relative change that an interval should be able to rule out, where no rule says.
@@ -22,7 +23,7 @@ type row struct {
 	// vanished means that the candidate failed to give what the baseline gave.
 	vanished bool
 	// base and candidate are the values, with the ranges that the stored data leave them.
-	base, candidate span
+	base, candidate stats.Span
 	// contrast is nil where there can be no interval.
 	contrast *contrast.Contrast
 }
@@ -171,7 +172,7 @@ func (r *row) judge(risk float64) {
 		verdict := rule.judge(r)
 		r.Checks = append(r.Checks, Check{Rule: rule.text, Verdict: verdict})
 		if verdict == Inconclusive && r.contrast != nil {
-			within = min(within, max(rule.allowed(*r.Baseline), r.candidate.low-r.base.high, r.base.low-r.candidate.high))
+			within = min(within, max(rule.allowed(*r.Baseline), r.candidate.Low-r.base.High, r.base.Low-r.candidate.High))
 		}
 	}
 	if !math.IsInf(within, 0) {

@@ -4,17 +4,10 @@ import (
 	"fmt"
 	"math"
 
+	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 	"github.com/hilbench/hilbench/reports/internal/stats"
 	"github.com/hilbench/hilbench/reports/runfolder"
 )
-
-// span is a value, with the least and the most that it can be for all that the
-// stored data leave open. An end can be infinite.
-type span struct{ value, low, high float64 }
-
-func exactly(v float64) span { return span{v, v, v} }
-
-func (s span) width() float64 { return s.high - s.low }
 
 // part is a stretch of samples. Its statistics have the ranges that limits give them.
 type part struct {
@@ -25,7 +18,7 @@ type part struct {
 	missing                  int64
 	upperBounds, lowerBounds int64
 	// histogram is nil where there are samples.
-	histogram *histogram
+	histogram *stats.Buckets
 }
 
 func (p *part) survey(v int64, flags runfolder.Flags, lostShare float64) {
@@ -54,7 +47,7 @@ func (p *part) survey(v int64, flags runfolder.Flags, lostShare float64) {
 // count returns the number of values.
 func (p *part) count() float64 {
 	if p.histogram != nil {
-		return float64(p.histogram.count)
+		return float64(p.histogram.Count)
 	}
 	return float64(p.Count)
 }
@@ -62,69 +55,74 @@ func (p *part) count() float64 {
 // unknown counts the rows that should have had a value.
 func (p *part) unknown() int64 { return p.missing + int64(math.Round(p.dropped)) }
 
-// ranks returns a percentile's rank among the values, and those between which
-// it lies whatever the unknown values and the bounds really were.
+func (p *part) open() stats.Doubts {
+	return stats.Doubts{Values: p.Count, Unknown: p.unknown(), UpperBounds: p.upperBounds, LowerBounds: p.lowerBounds}
+}
+
+// ranks returns a percentile's rank among the values, and those between which it truly lies.
 func (p *part) ranks(ppm int) (rank, low, high int64) {
-	ofAll := stats.Rank(ppm, p.Count+p.unknown())
-	return stats.Rank(ppm, p.Count), ofAll - p.unknown() - p.upperBounds, ofAll + p.lowerBounds
+	low, high = p.open().Ranks(ppm)
+	return stats.Rank(ppm, p.Count), low, high
+}
+
+func newHistogram(entries []*pb.Buckets) *stats.Buckets {
+	b := new(stats.Buckets)
+	for _, entry := range entries {
+		b.Add(entry)
+	}
+	b.Settle()
+	return b
 }
 
 // statistic returns a statistic of so many samples, or a count of 0 where there is none.
-func (p *part) statistic(name string) (s span, count float64) {
+func (p *part) statistic(name string) (s stats.Span, count float64) {
 	ppm := percentiles(name)
 	switch {
 	case name == loss:
 		all := p.sent + p.dropped
-		return span{p.lost / p.sent, p.lost / all, (p.lost + p.dropped) / all}, p.sent
+		return stats.Span{Value: p.lost / p.sent, Low: p.lost / all, High: (p.lost + p.dropped) / all}, p.sent
 	case p.count() == 0:
 	case name == mean:
 		s = p.mean()
 	case name == spread:
-		middle, tail := p.percentile(ppm[0]), p.percentile(ppm[1])
-		s = span{tail.value - middle.value, max(tail.low-middle.high, 0), tail.high - middle.low}
+		s = p.percentile(ppm[1]).Above(p.percentile(ppm[0]))
 	default:
 		s = p.percentile(ppm[0])
 	}
 	return s, p.count()
 }
 
-func (p *part) percentile(ppm int) span {
+func (p *part) percentile(ppm int) stats.Span {
 	if p.histogram != nil {
-		return p.histogram.percentile(ppm)
+		low, top := p.histogram.Ranked(stats.Rank(ppm, p.histogram.Count))
+		return stats.Span{Value: float64(top), Low: float64(low), High: float64(top)}
 	}
 	rank, low, high := p.ranks(ppm)
-	s := span{float64(p.At(rank)), math.Inf(-1), math.Inf(1)}
+	s := stats.Span{Value: float64(p.At(rank)), Low: math.Inf(-1), High: math.Inf(1)}
 	if low >= 1 {
-		s.low = float64(p.At(low))
+		s.Low = float64(p.At(low))
 	}
 	if high <= p.Count {
-		s.high = float64(p.At(high))
+		s.High = float64(p.At(high))
 	}
 	return s
 }
 
-// mean is taken as measured while at most one row in a hundred is unknown or only a bound.
-func (p *part) mean() span {
+func (p *part) mean() stats.Span {
 	if p.histogram != nil {
-		return p.histogram.mean()
+		mean, _ := p.histogram.Moments()
+		return mean
 	}
-	s, tolerated := exactly(p.Mean()), (p.Count+p.unknown())/100
-	if p.unknown()+p.upperBounds > tolerated {
-		s.low = math.Inf(-1)
-	}
-	if p.unknown()+p.lowerBounds > tolerated {
-		s.high = math.Inf(1)
-	}
-	return s
+	return p.open().Average(stats.Exactly(p.Mean()))
 }
 
 // doubt says why a statistic's span is wide, and is empty where it is too narrow to mention.
-func (p *part) doubt(name string, s span) string {
-	bounds, size := p.upperBounds+p.lowerBounds, math.Abs(s.value)
+func (p *part) doubt(name string, s stats.Span) string {
+	bounds, size := p.upperBounds+p.lowerBounds, math.Abs(s.Value)
 	switch {
-	case p.histogram != nil && s.width() > notable*size:
+	case p.histogram != nil && s.Width() > notable*size:
 		return "known only to a histogram's bucket"
-	case p.histogram != nil || s.width() <= size/100:
+	case p.histogram != nil || s.Width() <= size/100:
 		return ""
 	case name == loss:
 		return fmt.Sprintf("the bench dropped %.0f frames", p.dropped)

@@ -128,9 +128,9 @@ func (r *rule) judge(row *row) string {
 		near, far, farChange = row.High, row.Low, row.ChangeLow
 	}
 	// The stored data put the change between least and most. It is least where the baseline is at from.
-	least, most, from := row.candidate.low-row.base.high, row.candidate.high-row.base.low, row.base.high
+	least, most, from := row.candidate.Low-row.base.High, row.candidate.High-row.base.Low, row.base.High
 	if r.sign < 0 {
-		least, most, from = -most, -least, row.base.low
+		least, most, from = -most, -least, row.base.Low
 	}
 	switch allowed := r.allowed(*row.Baseline); {
 	case near != nil && r.sign**near > 0 && least > r.allowed(from):

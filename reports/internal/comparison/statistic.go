@@ -42,7 +42,7 @@ func percentiles(name string) []int {
 type reading struct {
 	contrast.Estimate
 	// stored is the range that unknown samples, bounds and buckets leave Value. Below and Above include it.
-	stored span
+	stored stats.Span
 	// absent means that there is no value at all, and failed that this is no fault of the bench.
 	absent, failed bool
 	// lack says why there can be no interval, and note what else a reader should know.
@@ -59,10 +59,10 @@ func (g *group) readSeries(name, basis string) (r reading) {
 	case count == 0:
 		return reading{absent: true, lack: "no samples"}
 	}
-	r.Value, r.stored, r.Share = whole.value, whole, name == loss
+	r.Value, r.stored, r.Share = whole.Value, whole, name == loss
 	for i := range c.units {
 		if unit, count := c.units[i].statistic(name); count > 0 {
-			r.Units = append(r.Units, contrast.Unit{Value: unit.value, Count: count})
+			r.Units = append(r.Units, contrast.Unit{Value: unit.Value, Count: count})
 		}
 	}
 	least := 0.0
@@ -79,7 +79,7 @@ func (g *group) readSeries(name, basis string) (r reading) {
 		r.lack = "its samples are all in one stretch"
 	}
 	r.note = c.whole.doubt(name, whole)
-	r.Below, r.Above = whole.value-whole.low, whole.high-whole.value
+	r.Below, r.Above = whole.Value-whole.Low, whole.High-whole.Value
 	if !r.Share {
 		r.Below, r.Above = r.Below+g.tick()/2, r.Above+g.tick()/2
 	}
@@ -124,7 +124,7 @@ func (g *group) readFigure(basis string) (r reading) {
 	if n == 0 {
 		return reading{absent: true, failed: g.records[0].run.incomplete == "", lack: cmp.Or(g.records[0].figures[0].GetNote(), "no value")}
 	}
-	r.Value, r.stored = sum/n, exactly(sum/n)
+	r.Value, r.stored = sum/n, stats.Exactly(sum/n)
 	return r
 }
 

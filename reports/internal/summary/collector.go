@@ -29,7 +29,7 @@ type collector struct {
 	latency, jitter  *stats.Histogram
 	// tail counts the samples above p99, and stalledTail those of them that a stall delayed.
 	tail, stalledTail int64
-	buckets           *buckets
+	buckets           *stats.Buckets
 }
 
 // neighbour is the last sample seen, if it had a value, and where the row after it would be.
@@ -123,8 +123,8 @@ func (c *collector) endSurvey() []*stats.Selector {
 	moved := min(c.lostInBench, c.Lost)
 	c.Lost, c.Dropped, c.Count = c.Lost-moved, c.Dropped+moved, c.values.Count
 	if c.Count == 0 {
-		if c.buckets != nil && c.buckets.settle() {
-			c.HistogramOnly, c.Count = true, c.buckets.count
+		if c.buckets != nil && c.buckets.Settle() {
+			c.HistogramOnly, c.Count = true, c.buckets.Count
 		}
 		return nil
 	}
@@ -134,7 +134,7 @@ func (c *collector) endSurvey() []*stats.Selector {
 		ranks = append(ranks, stats.Rank(ppm, c.Count))
 	}
 	for _, ppm := range []int{p50, p90, p99, p999, p9999, p99999} {
-		low, high := c.possibleRanks(ppm)
+		low, high := c.open().Ranks(ppm)
 		ranks = append(ranks, low, high)
 	}
 	c.values.Want(ranks)

@@ -12,18 +12,6 @@ import (
 	"github.com/hilbench/hilbench/reports/internal/stats"
 )
 
-// interval is a measured value, with the least and the most that the truth can be.
-type interval struct{ value, low, high float64 }
-
-func exactly(v float64) interval { return interval{v, v, v} }
-
-func (i interval) widened(by float64) interval { return interval{i.value, i.low - by, i.high + by} }
-
-// above returns how far i lies above a statistic that cannot be the larger of the two.
-func (i interval) above(base interval) interval {
-	return interval{low: max(i.low-base.high, 0), high: i.high - base.low}
-}
-
 // caution says what an estimate allows for.
 type caution bool
 
@@ -37,39 +25,36 @@ const (
 // unknown counts the rows that should have had a value.
 func (c *Counts) unknown() int64 { return c.Missing + c.Dropped }
 
-// possibleRanks returns the ranks among the stored values between which the true
-// percentile lies, whatever the unknown values and those that are only bounds really were.
-func (c *Counts) possibleRanks(ppm int) (low, high int64) {
-	rank := stats.Rank(ppm, c.Count+c.unknown())
-	return rank - c.unknown() - c.UpperBounds, rank + c.LowerBounds
+func (c *Counts) open() stats.Doubts {
+	return stats.Doubts{Values: c.Count, Unknown: c.unknown(), UpperBounds: c.UpperBounds, LowerBounds: c.LowerBounds}
 }
 
-func (c *collector) estimate(statistic limit.Statistic, care caution) (interval, bool) {
+func (c *collector) estimate(statistic limit.Statistic, care caution) (stats.Span, bool) {
 	value, ok := c.Value(statistic.Name)
 	if !ok {
-		return interval{}, false
+		return stats.Span{}, false
 	}
-	e := exactly(value)
+	e := stats.Exactly(value)
 	shifts := false // Whether an error common to all samples moves it.
 	switch statistic.Name {
 	case "count":
 	case "lost":
-		e.high += float64(c.Dropped)
+		e.High += float64(c.Dropped)
 	case "late", "reordered":
-		e.high += float64(c.unknown())
+		e.High += float64(c.unknown())
 	case "loss":
 		all := float64(c.Count + c.Lost + c.unknown())
-		e.low, e.high = float64(c.Lost)/all, float64(c.Lost+c.Dropped)/all
+		e.Low, e.High = float64(c.Lost)/all, float64(c.Lost+c.Dropped)/all
 	case "min":
 		e, shifts = c.quantile(0, care), true
 	case "max":
 		e, shifts = c.quantile(stats.Whole, care), true
 	case "jitter":
-		e = c.quantile(stats.Whole, care).above(c.quantile(0, care))
+		e = c.quantile(stats.Whole, care).Above(c.quantile(0, care))
 	case "spread":
-		e = c.quantile(p999, care).above(c.quantile(p50, care))
+		e = c.quantile(p999, care).Above(c.quantile(p50, care))
 	case "pdv":
-		e = c.quantile(p999, care).above(c.quantile(0, care))
+		e = c.quantile(p999, care).Above(c.quantile(0, care))
 	case "mean", "stddev", "ipdv":
 		e, shifts = c.average(statistic.Name, e, care), statistic.Name == "mean"
 	default:
@@ -78,75 +63,68 @@ func (c *collector) estimate(statistic limit.Statistic, care caution) (interval,
 		}
 	}
 	if shifts && care == forLimits && c.UncertaintyNs != nil {
-		e = e.widened(float64(*c.UncertaintyNs))
+		e = e.Widened(float64(*c.UncertaintyNs))
 	}
-	return interval{value, min(e.low, value), max(e.high, value)}, true
+	return stats.Span{Value: value, Low: min(e.Low, value), High: max(e.High, value)}, true
 }
 
 // quantile bounds a percentile. 0 is the minimum and stats.Whole the maximum.
-func (c *collector) quantile(ppm int, care caution) interval {
-	e := interval{low: math.Inf(-1), high: math.Inf(1)}
-	lowRank, highRank := c.possibleRanks(ppm)
+func (c *collector) quantile(ppm int, care caution) stats.Span {
+	e := stats.Span{Low: math.Inf(-1), High: math.Inf(1)}
+	lowRank, highRank := c.open().Ranks(ppm)
 	extreme := ppm == 0 || ppm == stats.Whole
 	if !extreme && care == forLimits && IsThin(ppm, c.Count) {
 		// The few samples beyond it place it no better than at the largest; with none, not even there.
-		e.high = c.quantile(stats.Whole, care).high
+		e.High = c.quantile(stats.Whole, care).High
 		if stats.Rank(ppm, c.Count) == c.Count {
-			e.high = math.Inf(1)
+			e.High = math.Inf(1)
 		}
 	} else if highRank <= c.Count && ppm > 0 {
-		e.high = c.knownAt(highRank).high
+		e.High = c.knownAt(highRank).High
 	}
 	if lowRank >= 1 && ppm < stats.Whole {
-		e.low = c.knownAt(lowRank).low
+		e.Low = c.knownAt(lowRank).Low
 	}
 	switch {
 	case ppm == 0 && c.HistogramOnly:
-		e.high = c.knownAt(1).high
+		e.High = c.knownAt(1).High
 	case ppm == 0 && c.LowerBounds < c.Count:
-		e.high = float64(c.sureMin)
+		e.High = float64(c.sureMin)
 	case ppm == stats.Whole && c.HistogramOnly:
-		e.low = c.knownAt(c.Count).low
+		e.Low = c.knownAt(c.Count).Low
 	case ppm == stats.Whole && c.UpperBounds < c.Count:
-		e.low = float64(c.sureMax)
+		e.Low = float64(c.sureMax)
 	}
 	return e
 }
 
-func (c *collector) knownAt(rank int64) interval {
+func (c *collector) knownAt(rank int64) stats.Span {
 	low, high := c.ranked(rank)
-	return interval{low: float64(low), high: float64(high)}
+	return stats.Span{Low: float64(low), High: float64(high)}
 }
 
 // average bounds the statistics to which no order applies. They are taken as
 // measured while at most one row in a hundred is unknown or only a bound.
-func (c *collector) average(name string, e interval, care caution) interval {
+func (c *collector) average(name string, e stats.Span, care caution) stats.Span {
 	if c.HistogramOnly {
-		mean, deviation := c.buckets.moments()
+		mean, deviation := c.buckets.Moments()
 		if name == "mean" {
 			return mean
 		}
 		return deviation
 	}
 	if name == "ipdv" && care == forLimits && IsThin(p999, c.steps.Count) {
-		e.high = float64(c.steps.Max)
+		e.High = float64(c.steps.Max)
 		if stats.Rank(p999, c.steps.Count) == c.steps.Count {
-			e.high = math.Inf(1)
+			e.High = math.Inf(1)
 		}
 	}
-	over, under := c.unknown()+c.UpperBounds, c.unknown()+c.LowerBounds
-	if name != "mean" {
-		over += c.LowerBounds
-		under = over
+	open := c.open()
+	if name != "mean" { // a bound of either sort can move these both ways
+		open.UpperBounds += open.LowerBounds
+		open.LowerBounds = open.UpperBounds
 	}
-	tolerated := (c.Count + c.unknown()) / 100
-	if over > tolerated {
-		e.low = math.Inf(-1)
-	}
-	if under > tolerated {
-		e.high = math.Inf(1)
-	}
-	return e
+	return open.Average(e)
 }
 
 // doubts says in words why a statistic is not known exactly.

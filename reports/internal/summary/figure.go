@@ -7,6 +7,7 @@ import (
 	"github.com/hilbench/hilbench/internal/limit"
 	"github.com/hilbench/hilbench/internal/units"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
+	"github.com/hilbench/hilbench/reports/internal/stats"
 )
 
 // Unit is the unit of a figure or a limit: ns, ratio, 1/s, b/s, ppm, or empty for a plain number.
@@ -120,13 +121,13 @@ func (f *Figure) check(l *pb.Limit, complete bool) Check {
 		worst = low
 	}
 	uncertainty, _ := optional(f.Uncertainty)
-	truth := exactly(worst)
+	truth := stats.Exactly(worst)
 	if f.LowerBound {
-		if truth.high = math.Inf(1); l.GetAtLeast() && f.leastExact != nil {
-			truth.high = *f.leastExact
+		if truth.High = math.Inf(1); l.GetAtLeast() && f.leastExact != nil {
+			truth.High = *f.leastExact
 		}
 	}
-	check.Value, check.Verdict = &worst, judge(l, truth.widened(uncertainty))
+	check.Value, check.Verdict = &worst, judge(l, truth.Widened(uncertainty))
 	switch {
 	case check.Verdict == Fail:
 	case check.Verdict == Inconclusive && f.LowerBound:

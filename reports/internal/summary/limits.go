@@ -8,6 +8,7 @@ import (
 
 	"github.com/hilbench/hilbench/internal/limit"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
+	"github.com/hilbench/hilbench/reports/internal/stats"
 )
 
 // Check is the outcome of one limit on one series or figure.
@@ -55,10 +56,10 @@ func (c Check) String() string {
 }
 
 // judge passes only if all that the truth can be meets the limit, and fails only if none of it does.
-func judge(l *pb.Limit, e interval) Verdict {
-	best, worst, bound := e.low, e.high, l.GetBound()
+func judge(l *pb.Limit, e stats.Span) Verdict {
+	best, worst, bound := e.Low, e.High, l.GetBound()
 	if l.GetAtLeast() {
-		best, worst, bound = -e.high, -e.low, -bound
+		best, worst, bound = -e.High, -e.Low, -bound
 	}
 	switch {
 	case worst <= bound:
@@ -144,7 +145,7 @@ func (c *collector) check(l *pb.Limit, complete bool) Check {
 	case !ok:
 		check.Reason = "the series has too few samples"
 	default:
-		check.Value, check.Verdict = &e.value, judge(l, e)
+		check.Value, check.Verdict = &e.Value, judge(l, e)
 		switch {
 		case !complete && (check.Verdict != Fail || !staysBroken(statistic, l.GetAtLeast())):
 			check.Verdict, check.Reason = Inconclusive, reasonIncomplete

@@ -78,9 +78,9 @@ func (r *reading) entry(entry *pb.Entry) error {
 	case *pb.Entry_Buckets:
 		c := r.byID[e.Buckets.GetSeries()]
 		if c.buckets == nil {
-			c.buckets = new(buckets)
+			c.buckets = new(stats.Buckets)
 		}
-		c.buckets.add(e.Buckets)
+		c.buckets.Add(e.Buckets)
 	case *pb.Entry_Figure:
 		r.figure(e.Figure)
 	case *pb.Entry_Trace:

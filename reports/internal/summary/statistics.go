@@ -50,7 +50,7 @@ func thinPercentiles(n int64) []string {
 // ranked returns the least and the most that the sample of a rank can be.
 func (c *collector) ranked(rank int64) (low, high int64) {
 	if c.HistogramOnly {
-		return c.buckets.ranked(rank)
+		return c.buckets.Ranked(rank)
 	}
 	v := c.values.At(rank)
 	return v, v
