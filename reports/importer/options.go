@@ -13,6 +13,7 @@ import (
 	"github.com/hilbench/hilbench/internal/units"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 	"github.com/hilbench/hilbench/reports/internal/importing/source"
+	"github.com/hilbench/hilbench/reports/internal/importing/table"
 )
 
 // Options say what to import. Each text is spelled as the flag of benchctl import
@@ -87,9 +88,9 @@ func (o Options) flags(into *source.Options) []flag {
 			return nil
 		}},
 		{"unit", o.Unit, func(text string) error {
-			unit, ok := source.ParseUnit(text)
-			if into.Unit = &unit; !ok {
-				return fmt.Errorf("%.20q is not ps, ns, us, ms or s", text)
+			unit, times, ok := table.ParseUnit(text)
+			if into.Unit = &unit; !ok || times != 1 {
+				return fmt.Errorf("%.20q is not ps, ns, us, ms or s, or one of them times a power of ten, such as 10ns", text)
 			}
 			return nil
 		}},

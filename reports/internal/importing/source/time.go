@@ -16,6 +16,7 @@ type Unit int
 
 // The common units.
 const (
+	Femtoseconds Unit = -6
 	Nanoseconds  Unit = 0
 	Microseconds Unit = 3
 	Milliseconds Unit = 6
@@ -26,7 +27,7 @@ const (
 func ParseUnit(name string) (Unit, bool) {
 	switch strings.ToLower(name) {
 	case "fs":
-		return -6, true
+		return Femtoseconds, true
 	case "ps", "picoseconds":
 		return -3, true
 	}
@@ -37,7 +38,10 @@ func ParseUnit(name string) (Unit, bool) {
 	return Unit(math.Round(math.Log10(float64(d)))), true
 }
 
-func (u Unit) String() string { return [...]string{"fs", "ps", "ns", "us", "ms", "s"}[u/3+2] }
+func (u Unit) String() string {
+	power := u - Femtoseconds
+	return [...]string{"", "10", "100"}[power%3] + [...]string{"fs", "ps", "ns", "us", "ms", "s"}[power/3]
+}
 
 // Instant is a time in nanoseconds. It keeps their fraction, so that a span is rounded only once.
 type Instant struct {
@@ -82,6 +86,15 @@ func (d Decimal) Float() float64 {
 		return -v
 	}
 	return v
+}
+
+// Times returns d × factor, for a factor above 0. It drops the last digits of d if the product has too many.
+func (d Decimal) Times(factor uint64) Decimal {
+	for d.Digits > math.MaxUint64/factor {
+		d.Digits, d.Exponent = d.Digits/10, d.Exponent+1
+	}
+	d.Digits *= factor
+	return d
 }
 
 // Instant returns the time that d is in a unit, or false if it is beyond MaxNs.

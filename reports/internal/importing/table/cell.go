@@ -51,6 +51,8 @@ func (t *Table) Unit(column int, flag *source.Unit) (*source.Unit, error) {
 	switch {
 	case !ok:
 		return flag, nil
+	case flag != nil && t.Columns[column].times > 1:
+		return nil, t.in.Errorf("column %.40q is in %s, but --unit says %s", t.Columns[column].Header, t.Columns[column].Unit, flag)
 	case flag != nil && *flag != unit:
 		return nil, t.in.Errorf("column %.40q is in %s, but --unit says %s", t.Columns[column].Header, unit, flag)
 	}
@@ -77,9 +79,14 @@ func (t *Table) Time(column int, unit *source.Unit) (source.Instant, error) {
 			return source.Instant{}, t.notNumber(column)
 		}
 		unit = &own
+	} else if c := &t.Columns[column]; c.times > 1 && !c.unclear {
+		n.Decimal = n.Times(c.times)
+	}
+	if unit == nil && t.Columns[column].unclear {
+		return source.Instant{}, t.Errorf("the unit of column %.40q is not clear: give --unit ns, us, ms or s, or a step such as --unit 10ns", t.Columns[column].Header)
 	}
 	if unit == nil {
-		return source.Instant{}, t.Errorf("column %.40q has no unit: give --unit ns, us, ms or s", t.Columns[column].Header)
+		return source.Instant{}, t.Errorf("column %.40q has no unit: give --unit ns, us, ms or s, or a step such as --unit 10ns", t.Columns[column].Header)
 	}
 	at, ok := n.Instant(*unit)
 	if !ok {

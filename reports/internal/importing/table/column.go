@@ -21,6 +21,11 @@ type Column struct {
 
 	// words are those of Name, in lower case.
 	words []string
+	// The unit of time is times × unit, and times is 0 without one.
+	unit  source.Unit
+	times uint64
+	// unclear says that the header has a unit of time, but not surely which.
+	unclear bool
 	// mark is the decimal mark that the first rows show, or 0.
 	mark byte
 	// varies says that nearly each of the first rows has a value of its own.
@@ -38,38 +43,28 @@ func splitWords(text string) []string {
 		spaced.WriteRune(r)
 		before = r
 	}
-	// Upper-casing makes a Greek capital of the micro sign.
-	return strings.FieldsFunc(strings.ReplaceAll(strings.ToLower(spaced.String()), "μ", "µ"), func(r rune) bool {
+	return strings.FieldsFunc(lower(spaced.String()), func(r rune) bool {
 		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '%'
 	})
 }
 
 func newColumn(header string) Column {
-	c := Column{Header: header, Name: header}
+	c, bracketed := Column{Header: header, Name: header}, ""
 	if open := strings.LastIndexAny(header, "[("); open >= 0 && strings.ContainsAny(header[len(header)-1:], "])") {
-		if unit := strings.TrimSpace(header[open+1 : len(header)-1]); isUnit(unit) {
-			c.Name, c.Unit = strings.TrimSpace(header[:open]), unit
+		if unit := unbracket([]byte(header[open:])); isUnit(unit) {
+			c.Name, bracketed = strings.TrimSpace(header[:open]), unit
 		}
 	}
 	c.words = splitWords(c.Name)
-	if last := len(c.words) - 1; c.Unit == "" && last >= 0 {
-		_, isTime := source.ParseUnit(c.words[last])
-		isRate := slices.Contains(c.words, "per") || strings.Contains(header, "/") && !c.IsTime() && !c.isLatency()
-		if isTime && !isRate {
-			c.Unit, c.words = c.words[last], c.words[:last]
-			if last > 0 && c.words[last-1] == "in" {
-				c.words = c.words[:last-1]
-			}
-		}
+	// What looks like a unit with a factor may be a setting, as in "rtt_us (10 ms)".
+	if bracketed == "" || isDigit(bracketed[0]) {
+		c.takeUnitWords()
+	}
+	if bracketed != "" {
+		c.setUnit(bracketed)
+		c.unclear = c.unclear || c.HoldsTime() && endsInFactor.MatchString(c.Name) && !strings.HasSuffix(c.Name, "/2")
 	}
 	return c
-}
-
-func isUnit(text string) bool {
-	if _, ok := source.ParseUnit(text); ok {
-		return true
-	}
-	return slices.Contains([]string{"v", "mv", "volt", "volts", "b", "byte", "bytes", "sequence"}, strings.ToLower(text))
 }
 
 func (c Column) has(words ...string) bool {
@@ -85,8 +80,7 @@ func (c Column) isLatency() bool {
 
 // isStatistic reports whether the column is a further result, such as max_us.
 func (c Column) isStatistic() bool {
-	_, isTime := c.TimeUnit()
-	return isTime && c.has("min", "max", "mean", "avg", "median", "std", "stddev", "jitter", "p50", "p90", "p95", "p99", "p999")
+	return c.HoldsTime() && c.has("min", "max", "mean", "avg", "median", "std", "stddev", "jitter", "p50", "p90", "p95", "p99", "p999")
 }
 
 // IsTime reports whether the column seems to say when a row was taken.
@@ -104,14 +98,13 @@ func (c Column) isIndex() bool {
 // isKnown reports whether the text is one that only a header would have.
 func (c Column) isKnown() bool { return c.Unit != "" || c.isLatency() || c.IsTime() }
 
-// TimeUnit returns the column's unit, if it is one of time.
-func (c Column) TimeUnit() (source.Unit, bool) { return source.ParseUnit(c.Unit) }
-
 // labelKey returns one spelling of the header, such as size for "Size (bytes)".
 func (c Column) labelKey() string {
 	words := c.words
-	if unit, ok := c.TimeUnit(); ok {
-		words = append(slices.Clone(words), unit.String())
+	if c.times == 1 {
+		words = append(slices.Clone(words), c.unit.String())
+	} else if c.times > 1 {
+		words = slices.Concat(words, splitWords(c.Unit))
 	} else if c.is("size_bytes", "size_b") {
 		words = words[:1]
 	}

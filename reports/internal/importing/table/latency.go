@@ -11,12 +11,11 @@ import (
 
 // LatencyColumns returns the columns that are most likely to hold the latency.
 func (t *Table) LatencyColumns() []int {
-	hasUnit := func(c Column) bool { _, ok := c.TimeUnit(); return ok }
 	for _, likely := range []func(Column) bool{
-		func(c Column) bool { return c.isLatency() && hasUnit(c) },
+		func(c Column) bool { return c.isLatency() && c.HoldsTime() },
 		func(c Column) bool { return c.isLatency() && c.Numeric },
 		func(c Column) bool { return len(t.Columns) == 1 && !c.has("timestamp", "logic") },
-		func(c Column) bool { return hasUnit(c) && c.Numeric && !c.IsTime() && len(c.words) > 0 },
+		func(c Column) bool { return c.HoldsTime() && c.Numeric && !c.IsTime() && len(c.words) > 0 },
 	} {
 		var found []int
 		for i, c := range t.Columns {

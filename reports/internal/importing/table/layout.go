@@ -102,7 +102,7 @@ func (l *layout) mayBeHeader(r row) bool {
 // isUnits reports whether the row gives the units of the row above it.
 func (l *layout) isUnits(r, above row) bool {
 	return l.mayBeHeader(above) && len(filled(r.cells)) <= len(filled(above.cells)) &&
-		slices.ContainsFunc(r.cells, func(cell []byte) bool { return isUnit(unbracket(cell)) }) &&
+		slices.ContainsFunc(r.cells, func(cell []byte) bool { return isUnit(unbracket(cell)) && !isNumeric(cell) }) &&
 		!slices.ContainsFunc(r.cells, func(cell []byte) bool { return newColumn(string(cell)).isLatency() })
 }
 

@@ -25,10 +25,13 @@ func split(cells [][]byte, line []byte, delimiter byte) [][]byte {
 }
 
 func splitAtBlanks(cells [][]byte, line []byte) [][]byte {
+	const longestUnit = 32
 	for line = bytes.TrimSpace(line); len(line) > 0; {
 		end := 0
 		if line[0] == '"' {
 			end = closingQuote(line)
+		} else if line[0] == '(' || line[0] == '[' {
+			end = max(bytes.IndexAny(line[:min(len(line), longestUnit)], ")]"), 0)
 		}
 		for end < len(line) && line[end] != ' ' && line[end] != '\t' {
 			end++

@@ -163,8 +163,8 @@ func (t *Table) nameColumns(l *layout) {
 		if t.HasHeader {
 			c = newColumn(string(header[i]))
 		}
-		if i < len(units) && c.Unit == "" {
-			c.Unit = unbracket(units[i])
+		if i < len(units) {
+			c.setUnit(unbracket(units[i]))
 		}
 		c.Numeric = i < len(l.numeric) && l.numeric[i]
 		t.Columns = append(t.Columns, c)

@@ -36,9 +36,8 @@ func IsTable(t *table.Table) bool {
 	if setting(t, "; channels") != "" || slices.ContainsFunc(t.Columns, isLogic) {
 		return true
 	}
-	_, hasUnit := t.Columns[0].TimeUnit()
 	return len(t.LatencyColumns()) == 0 && len(t.Columns) > 1 && t.Columns[0].Numeric && t.Columns[1].Numeric &&
-		(t.Columns[0].IsTime() || hasUnit)
+		(t.Columns[0].IsTime() || t.Columns[0].HoldsTime())
 }
 
 func isLogic(c table.Column) bool { return strings.EqualFold(c.Header, "logic") }
@@ -88,8 +87,9 @@ func ReadTable(in *source.Input, t *table.Table, o source.Options, out *source.O
 		if o.Thresholds[i] == nil || isLogic(c) {
 			continue
 		}
-		if traces[i].volts = 1; strings.EqualFold(c.Unit, "mV") {
-			traces[i].volts = 1e-3
+		volts, ok := c.Volts()
+		if traces[i].volts = volts; !ok {
+			return in.Errorf("the unit of column %.40q is not clear: write it in the file as V, mV or uV", c.Header)
 		}
 		if err := meter.UseThreshold(i); err != nil {
 			return err
@@ -99,13 +99,12 @@ func ReadTable(in *source.Input, t *table.Table, o source.Options, out *source.O
 }
 
 func (s *sheet) findTimeColumn() (err error) {
-	_, hasUnit := s.Columns[0].TimeUnit()
 	switch {
 	case s.options.TimeColumn != "":
 		s.timeColumn, err = s.Find("--time-column", s.options.TimeColumn)
 	case len(s.sigrokNames) == len(s.Columns), isLogic(s.Columns[0]):
 		s.timeColumn = -1
-	case s.sigrokNames != nil, s.Columns[0].IsTime(), hasUnit:
+	case s.sigrokNames != nil, s.Columns[0].IsTime(), s.Columns[0].HoldsTime():
 	default:
 		s.timeColumn = slices.IndexFunc(s.Columns, table.Column.IsTime)
 		if s.timeColumn < 0 && s.options.Unit != nil {
