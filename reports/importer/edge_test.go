@@ -38,6 +38,8 @@ func TestMeasures(t *testing.T) {
 			file: vcd("#0 0a 0b #3 1b #4 0b #10 1a #12 1b #15 0a 0b #20 1a #25 0a #30 1b 1a #35 0a 0b #40 1a #99\n")},
 		{name: "capture ends first", file: vcd("#0 0a 0b #10 1a #15 1b #16 0a 0b #20 1a #22\n"), options: delay, want: "5", warning: "left out"},
 		{name: "two answers", file: vcd("#0 0a 0b #10 1a #12 1b #13 0b #14 1b\n"), options: delay, want: "2 duplicates:1", warning: "duplicates"},
+		{name: "a late answer", file: vcd("#0 0a 0b #10 1a #11 0a #20 1a #21 1b #22 0a 0b #24 1b\n"), options: delay,
+			want: "lost 1 duplicates:1", warning: "too short", doubted: true},
 		{name: "glitches", options: options{From: "a", To: "b", Glitch: "2ns"}, want: "7 3 glitches:3",
 			file: vcd("#0 0a 0b #10 1a #12 1b #13 0b #14 0a #15 1a #17 1b #30 0a 0b #35 1a #36 0a #40 1a #43 1b #50\n")},
 		{name: "a gap", file: vcd("#0 0a #10 1a #12 xa #18 0a #30 1a #31 0a #45 1a\n"), options: period, want: "missing_stamp 15", warning: "no level"},

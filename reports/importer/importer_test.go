@@ -106,6 +106,8 @@ type importCase struct {
 	want, refusal      string
 	// warning is a part of one of the warnings. Without it there must be none.
 	warning string
+	// doubted says that a warning makes the run inconclusive.
+	doubted bool
 }
 
 func check(t *testing.T, cases []importCase) {
@@ -129,8 +131,26 @@ func check(t *testing.T, cases []importCase) {
 			if warnings := strings.Join(result.Warnings, "\n"); !strings.Contains(warnings, c.warning) || c.warning == "" && warnings != "" {
 				t.Errorf("got warnings %q, want %q", warnings, c.warning)
 			}
+			if got := isDoubted(t, result.Folder); got != c.doubted {
+				t.Errorf("inconclusive is %v, with warnings %q", got, result.Warnings)
+			}
 		})
 	}
+}
+
+func isDoubted(t *testing.T, folder string) (doubted bool) {
+	t.Helper()
+	reader, err := runfolder.Open(folder)
+	if err == nil {
+		_, err = reader.Scan(runfolder.Visitor{Entry: func(e *pb.Entry) error {
+			doubted = doubted || e.GetWarning().GetEffect() == pb.Effect_EFFECT_INCONCLUSIVE
+			return nil
+		}})
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return doubted
 }
 
 func gzipped(parts ...string) string {

@@ -48,7 +48,7 @@ func TestToolLogs(t *testing.T) {
 	slow := "# Histogram\n000000 000000\n# Min Latencies: 13559\n# Avg Latencies: 14000\n# Max Latencies: 15000\n# Histogram Overflows: 00003\n"
 	check(t, []importCase{
 		{name: "cyclictest", file: cyclicText, want: "thread=0 5x1000..1000 1x2000..2000 2x3000..9000 | thread=1 4x2000..2000", warning: "2 lie beyond"},
-		{name: "cyclictest cut off", file: cyclicRows + "000003 00", want: "thread=0 5x1000..1000 1x2000..2000 | thread=1 4x2000..2000", warning: "cut off"},
+		{name: "cyclictest cut off", file: cyclicRows + "000003 00", want: "thread=0 5x1000..1000 1x2000..2000 | thread=1 4x2000..2000", warning: "cut off", doubted: true},
 		{name: "cyclictest twice", file: cyclicText + cyclicText, refusal: "a second histogram"},
 		{name: "cyclictest in ns", file: slow, refusal: "--unit ns"},
 		{name: "cyclictest in ns, settled", file: slow, options: options{Unit: "ns"}, want: "thread=0 3x13559..15000", warning: "beyond"},

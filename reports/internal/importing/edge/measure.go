@@ -93,6 +93,6 @@ func (m *measure) finishDelay(end source.Instant, out *source.Output, from, to s
 	m.table.Tally(0, &pb.Tally{Duplicates: uint64(m.extra)})
 	out.Warn("%d edges of %s follow an answer that had already come, and count as duplicates", m.extra, to)
 	if m.lost > 0 {
-		out.Warn("there are both lost and duplicate answers: one that comes after the next edge of %s is taken for that edge's, and is then too short", from)
+		out.Doubt("there are both lost and duplicate answers: one that comes after the next edge of %s is taken for that edge's, and is then too short", from)
 	}
 }
