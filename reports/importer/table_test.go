@@ -91,3 +91,23 @@ func TestTablesKeepEveryNanosecond(t *testing.T) {
 		}
 	})
 }
+
+func TestDecimalsOrThousands(t *testing.T) {
+	const ask, tabs = "--decimal point or --decimal comma", "seq\tlatency_us\n1\t987\n2\t1.234\n"
+	check(t, []importCase{
+		{name: "tabs", file: tabs, refusal: ask},
+		{name: "settled as thousands", file: tabs, options: options{Decimal: "comma"}, want: "987000 1234000"},
+		{name: "settled as decimals", file: tabs, options: options{Decimal: "point"}, want: "987000 1234"},
+		{name: "one column", file: "latency_us\n1.234\n987\n", refusal: ask},
+		{name: "semicolons", file: "seq;latency_us\n1;987\n2;1,234\n", refusal: ask},
+		{name: "a label", file: "size\tlatency_us\n64\t5\n1.500\t9\n", refusal: ask},
+		{name: "past the first rows", file: "latency_us\n" + strings.Repeat("987\n", 1500) + "1.234\n", refusal: ask},
+		{name: "a count below shows nothing", file: tabs + "3\t5\n4\t6\nCount\t1000\n", refusal: ask},
+		{name: "millions show the mark", file: "latency_ns\n1.234\n1.234.567\n", want: "1234 1234567"},
+		{name: "millions past the first rows", file: "latency_ns\n" + strings.Repeat("1.234\n", 1500) + "1.234.567\n", refusal: "another decimal mark"},
+		{name: "as ping prints them", file: "seq\tlatency_us\n1\t23.456\n2\t24.100\n", want: "23456 24100"},
+		{name: "a leading zero", file: tabs + "3\t0.123\n", want: "987000 1234 123"},
+		{name: "thousands are not grouped", file: tabs + "3\t1500\n", want: "987000 1234 1500000"},
+		{name: "commas between cells", file: "seq,latency_us\n1,987\n2,1.234\n", want: "987000 1234"},
+	})
+}

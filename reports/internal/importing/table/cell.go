@@ -11,27 +11,6 @@ import (
 	"github.com/hilbench/hilbench/reports/internal/importing/source"
 )
 
-// number reads the start of a cell of the current row by the column's decimal mark.
-func (t *Table) number(column int) (number, []byte, error) {
-	c, cell := &t.Columns[column], t.cells[column]
-	n, rest, ok := scanNumber(cell)
-	switch mark := cmp.Or(c.mark, t.mark); {
-	case !ok:
-		return n, nil, t.notNumber(column)
-	case n.mark == 0:
-	case !n.ambiguous && c.mark == 0 && n.mark != t.mark && t.mark != 0:
-		c.mark = t.mark
-		return t.number(column)
-	case !n.ambiguous && c.mark != 0 && n.mark != c.mark:
-		return n, nil, t.Errorf("%.40q in column %.40q has another decimal mark than %q, which the file or --decimal uses", cell, c.Header, c.mark)
-	case n.ambiguous && mark == 0:
-		return n, nil, t.Errorf("the mark in %.40q could show decimals or thousands: give --decimal point or --decimal comma", cell)
-	case n.ambiguous && n.mark != mark:
-		n.Exponent += 3
-	}
-	return n, rest, nil
-}
-
 func (t *Table) notNumber(column int) error {
 	return t.Errorf("%.40q in column %.40q is not a number", t.cells[column], t.Columns[column].Header)
 }
@@ -99,11 +78,11 @@ func (t *Table) Time(column int, unit *source.Unit) (source.Instant, error) {
 func (t *Table) label(column int) (string, error) {
 	cell := t.cells[column]
 	n, rest, ok := scanNumber(cell)
-	if !ok || len(rest) > 0 || !t.Columns[column].Numeric || n.mark == 0 && !n.grouped || bytes.ContainsAny(cell, "eE") {
+	if !ok || len(rest) > 0 || !t.Columns[column].Numeric || bytes.ContainsAny(cell, "eE") {
 		return strings.Join(strings.Fields(norm.NFC.String(string(cell))), " "), nil
 	}
 	d, err := t.Number(column)
-	if err != nil || d.Exponent > 0 {
+	if err != nil || d.Exponent > 0 || n.mark == 0 && n.separator == 0 {
 		return string(cell), err
 	}
 	digits := strings.Repeat("0", -d.Exponent) + strconv.FormatUint(d.Digits, 10)

@@ -26,8 +26,7 @@ type Column struct {
 	times uint64
 	// unclear says that the header has a unit of time, but not surely which.
 	unclear bool
-	// mark is the decimal mark that the first rows show, or 0.
-	mark byte
+	notation
 	// varies says that nearly each of the first rows has a value of its own.
 	varies bool
 }

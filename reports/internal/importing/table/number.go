@@ -16,7 +16,8 @@ type number struct {
 	mark byte
 	// ambiguous says that the mark could as well group thousands, as in 1,234.
 	ambiguous bool
-	grouped   bool
+	// separator is the one that surely groups thousands, or 0.
+	separator rune
 }
 
 func isDigit(b byte) bool { return b-'0' < 10 }
@@ -63,7 +64,7 @@ func scanNumber(text []byte) (n number, rest []byte, ok bool) {
 	if len(text) > 0 && (text[0] == '.' || text[0] == ',') {
 		n.mark, decimals = text[0], n.take(text[1:])
 		n.Exponent -= decimals
-		n.ambiguous = mayGroup && !n.grouped && decimals == 3
+		n.ambiguous = mayGroup && n.separator == 0 && decimals == 3
 		text = text[1+decimals:]
 	}
 	if len(text) > 1 && text[0]|0x20 == 'e' {
@@ -97,7 +98,7 @@ func (n *number) takeGroups(text []byte) []byte {
 	for i := range groups {
 		n.take(text[i*(size+3)+size:])
 	}
-	n.grouped = true
+	n.separator = separator
 	return rest
 }
 

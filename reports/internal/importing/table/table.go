@@ -46,9 +46,11 @@ type Table struct {
 	first     []line
 	delimiter byte
 	// mark is the decimal mark of a column that shows none itself, or 0.
-	mark     byte
-	headings [][][]byte
-	ending   ending
+	mark byte
+	// markAssumed says that neither a cell nor the delimiter bears it out.
+	markAssumed bool
+	headings    [][][]byte
+	ending      ending
 
 	current line
 	cells   [][]byte
@@ -90,7 +92,8 @@ func Open(in *source.Input, o source.Options, out *source.Output) (*Table, error
 	t.first = t.first[l.data:]
 	t.nameColumns(l)
 	rows := l.rows[l.data:]
-	t.studyColumns(withNumbers(rows), o.Decimal)
+	t.studyColumns(withNumbers(rows))
+	t.studyMarks(withNumbers(rows), o.Decimal)
 	if n := len(rows); n > 0 && t.first[n-1].last {
 		rows = rows[:n-1]
 	}
@@ -171,9 +174,8 @@ func (t *Table) nameColumns(l *layout) {
 	}
 }
 
-// studyColumns learns from the first rows how numbers are written.
-func (t *Table) studyColumns(rows []row, decimal byte) {
-	marks, lone := map[byte]bool{}, map[byte]bool{}
+// studyColumns learns from the first rows which columns hold dates, and which vary.
+func (t *Table) studyColumns(rows []row) {
 	for i := range t.Columns {
 		c, distinct := &t.Columns[i], map[string]bool{}
 		for _, r := range rows {
@@ -183,22 +185,9 @@ func (t *Table) studyColumns(rows []row, decimal byte) {
 			distinct[string(r.cells[i])] = true
 			if _, isDate := parseDate(r.cells[i]); isDate {
 				c.Dates = c.Numeric
-			} else if n, _, _ := scanNumber(r.cells[i]); c.Numeric && n.mark != 0 && isNumeric(r.cells[i]) {
-				if lone[n.mark] = true; !n.ambiguous && c.mark == 0 {
-					c.mark, marks[n.mark] = n.mark, true
-				}
 			}
 		}
 		c.varies = len(rows) >= 200 && len(distinct) > len(rows)/2
-		if decimal != 0 {
-			c.mark = decimal
-		}
-	}
-	switch {
-	case marks['.'] != marks[','] && marks['.'], len(marks) == 0 && t.delimiter != ';' && !lone[',']:
-		t.mark = '.'
-	case marks['.'] != marks[','], len(marks) == 0 && t.delimiter == ';' && !lone['.']:
-		t.mark = ','
 	}
 }
 
