@@ -8,6 +8,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/hilbench/hilbench/internal/property"
+	"github.com/hilbench/hilbench/reports"
 )
 
 func TestTablesAsPeopleSaveThem(t *testing.T) {
@@ -110,4 +111,30 @@ func TestDecimalsOrThousands(t *testing.T) {
 		{name: "thousands are not grouped", file: tabs + "3\t1500\n", want: "987000 1234 1500000"},
 		{name: "commas between cells", file: "seq,latency_us\n1,987\n2,1.234\n", want: "987000 1234"},
 	})
+}
+
+func TestTheColumnNamesTheMetric(t *testing.T) {
+	for _, c := range []struct{ header, flag, want string }{
+		{"rtt_us", "", "round_trip"},
+		{"Round-trip time (ms)", "", "round_trip"},
+		{"roundTripUs", "", "round_trip"},
+		{"two_way_delay_ns", "", "round_trip"},
+		{"half_rtt_us", "", "half_round_trip"},
+		{"RTT/2 (us)", "", "half_round_trip"},
+		{"latency_us", "", "delay"},
+		{"one_way_us", "", "delay"},
+		{"rtt_us", "delay", "delay"},
+	} {
+		result, err := run(t, options{Metric: c.flag}, c.header+"\n5\n")
+		if err != nil {
+			t.Fatal(err)
+		}
+		summary, err := reports.Summarize(result.Folder)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := summary.Series[0].Metric; got != c.want {
+			t.Errorf("%+v: got %s", c, got)
+		}
+	}
 }

@@ -77,6 +77,18 @@ func (c Column) isLatency() bool {
 		c.Unit != "" && c.is("value")
 }
 
+// metric returns what the column's name says was timed. A comparison halves a round trip, and no other metric.
+func (c Column) metric() string {
+	isRoundTrip := c.has("rtt", "rtts", "srtt", "roundtrip", "twoway", "ping") || c.has("round") && c.has("trip") || c.has("two") && c.has("way")
+	switch {
+	case !isRoundTrip, c.has("owd", "oneway"), c.has("one") && c.has("way"):
+		return source.Delay
+	case c.has("half"), strings.Contains(strings.ReplaceAll(c.Name, " ", ""), "/2"):
+		return source.HalfRoundTrip
+	}
+	return source.RoundTrip
+}
+
 // isStatistic reports whether the column is a further result, such as max_us.
 func (c Column) isStatistic() bool {
 	return c.HoldsTime() && c.has("min", "max", "mean", "avg", "median", "std", "stddev", "jitter", "p50", "p90", "p95", "p99", "p999")

@@ -201,7 +201,7 @@ func (l *latencies) series() (*source.Table, error) {
 		if len(l.byLabels) == source.MaxSeries {
 			return nil, l.Errorf("the labels make more than the limit of %d series: choose fewer with --label-columns", source.MaxSeries)
 		}
-		series, err = l.out.NewTable(source.Series{Metric: source.Delay, Labels: labels, Spans: "column " + l.Columns[l.value].labelKey()})
+		series, err = l.out.NewTable(source.Series{Metric: l.Columns[l.value].metric(), Labels: labels, Spans: "column " + l.Columns[l.value].labelKey()})
 		l.byLabels[identity] = series
 	}
 	if len(l.bySpelling) < 10*source.MaxSeries {
