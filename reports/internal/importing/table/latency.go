@@ -15,19 +15,27 @@ func (t *Table) LatencyColumns() []int {
 		func(c Column) bool { return c.isLatency() && c.HoldsTime() },
 		func(c Column) bool { return c.isLatency() && c.Numeric },
 		func(c Column) bool { return len(t.Columns) == 1 && !c.has("timestamp", "logic") },
-		func(c Column) bool { return c.HoldsTime() && c.Numeric && !c.IsTime() && len(c.words) > 0 },
 	} {
-		var found []int
-		for i, c := range t.Columns {
-			if !c.Dates && likely(c) {
-				found = append(found, i)
-			}
-		}
-		if len(found) > 0 {
+		if found := t.undated(likely); len(found) > 0 {
 			return found
 		}
 	}
+	// A column that looks like a clock is never chosen, but it does compete: ping calls its result "time".
+	timed := t.undated(func(c Column) bool { return c.HoldsTime() && c.Numeric })
+	if slices.ContainsFunc(timed, func(i int) bool { return !t.Columns[i].IsTime() && len(t.Columns[i].words) > 0 }) {
+		return timed
+	}
 	return nil
+}
+
+// undated returns the columns that match and hold no dates.
+func (t *Table) undated(matches func(Column) bool) (found []int) {
+	for i, c := range t.Columns {
+		if !c.Dates && matches(c) {
+			found = append(found, i)
+		}
+	}
+	return found
 }
 
 // latencies imports one column of a table.
