@@ -29,6 +29,8 @@ type Column struct {
 	notation
 	// varies says that nearly each of the first rows has a value of its own.
 	varies bool
+	// status says that the first rows hold only words such as ok and timeout.
+	status bool
 }
 
 // splitWords splits at punctuation, and at a capital within a word as in latencyUs.
@@ -105,6 +107,8 @@ func (c Column) isIndex() bool {
 	return len(c.words) == 0 && c.Unit == "" || c.has("seq", "seqno", "sequence", "index", "unnamed") ||
 		c.is("i", "n", "no", "nr", "idx", "row", "sample", "packet", "frame", "iteration", "cycle", "sample_id", "sample_no", "sample_number")
 }
+
+func (c Column) namesStatus() bool { return c.has("status", "result", "outcome") }
 
 // isKnown reports whether the text is one that only a header would have.
 func (c Column) isKnown() bool { return c.Unit != "" || c.isLatency() || c.IsTime() }

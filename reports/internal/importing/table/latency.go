@@ -2,9 +2,7 @@ package table
 
 import (
 	"slices"
-	"strings"
 
-	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 	"github.com/hilbench/hilbench/reports/internal/importing/source"
 	"github.com/hilbench/hilbench/reports/runfolder"
 )
@@ -43,24 +41,20 @@ type latencies struct {
 	*Table
 	value, time    int
 	unit, timeUnit *source.Unit
-	labels         []int
-	// flags is the column of that name in benchctl's own CSV, or -1.
-	flags int
-
-	// bySpelling finds a row's series quickly; byLabels joins the spellings of one.
-	bySpelling, byLabels map[string]*source.Table
-	spellings            map[string]string
-	key                  []byte
+	// labels and statuses are columns. The latter may say that a row is a loss.
+	labels, statuses []int
 }
 
 // ReadLatencies imports the table's latency column, as a series for each combination of labels.
 func (t *Table) ReadLatencies(o source.Options) error {
-	l := &latencies{Table: t, bySpelling: map[string]*source.Table{}, byLabels: map[string]*source.Table{}, spellings: map[string]string{}}
+	l := &latencies{Table: t}
 	for _, choose := range []func(source.Options) error{l.chooseValue, l.chooseTime, l.chooseLabels} {
 		if err := choose(o); err != nil {
 			return err
 		}
 	}
+	t.readsLosses = true
+	all := newSeriesSet(t, l.value, l.labels)
 	var origin, at source.Instant
 	timed, blank := false, 0
 	for cells, ok := t.Next(); ok; cells, ok = t.Next() {
@@ -79,16 +73,17 @@ func (t *Table) ReadLatencies(o source.Options) error {
 				timed, origin = true, at
 			}
 		}
-		series, err := l.series()
-		if err != nil {
+		if err := all.add(at.Sub(origin), sample); err != nil {
 			return err
 		}
-		series.Add(at.Sub(origin), sample)
+	}
+	if err := t.Err(); err != nil {
+		return err
 	}
 	if blank > 0 {
 		t.out.Warn("%d rows have no value in column %q, and count as missing", blank, t.Columns[l.value].Header)
 	}
-	return t.Err()
+	return all.finish()
 }
 
 func (l *latencies) chooseValue(o source.Options) (err error) {
@@ -150,13 +145,13 @@ func (l *latencies) chooseLabels(o source.Options) error {
 		}
 		l.labels = append(l.labels, i)
 	}
-	l.flags = -1
-	if l.Columns[l.value].Header == "value_ns" {
-		l.flags = slices.IndexFunc(l.Columns, func(c Column) bool { return c.Header == "flags" })
-	}
+	isOurExport := l.Columns[l.value].Header == "value_ns" && slices.ContainsFunc(l.Columns, func(c Column) bool { return c.Header == "flags" })
 	for i, c := range l.Columns {
+		if i != l.value && (c.status || c.namesStatus()) {
+			l.statuses = append(l.statuses, i)
+		}
 		switch {
-		case l.flags >= 0 && c.is("flags", "method", "repeat", "round"):
+		case c.status, isOurExport && c.is("flags", "method", "repeat", "round"):
 		case len(o.LabelColumns) > 0, i == l.value, i == l.time, c.IsTime(), c.isIndex(), !l.HasHeader:
 		case c.varies && c.labelKey() != "size", c.isStatistic(), c.Numeric && c.isLatency() && slices.Contains(l.LatencyColumns(), i):
 			l.out.Warn("column %q seems to be a measurement, so it is not made a label (see --label-columns)", c.Header)
@@ -180,63 +175,20 @@ func (l *latencies) chooseLabels(o source.Options) error {
 
 func (l *latencies) sample() (runfolder.Sample, error) {
 	switch cell := l.cells[l.value]; {
-	case len(cell) == 0 && l.flags >= 0 && isLost(l.cells[l.flags]):
+	case l.isLoss():
 		return runfolder.Sample{Flags: runfolder.Lost}, nil
 	case IsBlank(cell):
 		return runfolder.Sample{Flags: runfolder.MissingStamp}, nil
-	case !isDigit(cell[0]) && isLost(cell):
-		return runfolder.Sample{Flags: runfolder.Lost}, nil
 	}
 	value, err := l.Time(l.value, l.unit)
 	return runfolder.Sample{Value: value.Sub(source.Instant{})}, err
 }
 
-// series returns that of the current row's labels, and declares it if it is new.
-func (l *latencies) series() (*source.Table, error) {
-	l.key = l.key[:0]
-	for _, i := range l.labels {
-		l.key = append(append(l.key, l.cells[i]...), '\n')
+// isLoss reports whether the current row had no answer. Beside a status that says so, a value is a filler such as 0 or the time waited.
+func (l *latencies) isLoss() bool {
+	cell := l.cells[l.value]
+	if IsBlank(cell) {
+		return l.lossLine || slices.ContainsFunc(l.cells, isLost)
 	}
-	if known, ok := l.bySpelling[string(l.key)]; ok {
-		return known, nil
-	}
-	labels, identity, err := l.rowLabels()
-	if err != nil {
-		return nil, err
-	}
-	series, ok := l.byLabels[identity]
-	if !ok {
-		if len(l.byLabels) == source.MaxSeries {
-			return nil, l.Errorf("the labels make more than the limit of %d series: choose fewer with --label-columns", source.MaxSeries)
-		}
-		series, err = l.out.NewTable(source.Series{Metric: l.Columns[l.value].metric(), Labels: labels, Spans: "column " + l.Columns[l.value].labelKey()})
-		l.byLabels[identity] = series
-	}
-	if len(l.bySpelling) < 10*source.MaxSeries {
-		l.bySpelling[string(l.key)] = series
-	}
-	return series, err
-}
-
-// rowLabels gives a value that differs only in letter case the spelling that came first.
-func (l *latencies) rowLabels() (labels []*pb.Label, identity string, err error) {
-	const longest = 200
-	for _, i := range l.labels {
-		value, err := l.label(i)
-		if err != nil {
-			return nil, "", err
-		}
-		if len(value) > longest {
-			return nil, "", l.Errorf("a label in column %.40q is longer than the limit of %d bytes: choose others with --label-columns", l.Columns[i].Header, longest)
-		}
-		key := l.Columns[i].labelKey()
-		folded := key + "=" + strings.ToLower(value) + "\n"
-		if _, ok := l.spellings[folded]; !ok {
-			l.spellings[folded] = value
-		}
-		if identity += folded; value != "" {
-			labels = append(labels, &pb.Label{Key: key, Value: l.spellings[folded]})
-		}
-	}
-	return labels, identity, nil
+	return !isDigit(cell[0]) && isLost(cell) || slices.ContainsFunc(l.statuses, func(i int) bool { return isLost(l.cells[i]) })
 }

@@ -52,21 +52,25 @@ func newLayout(lines []line, delimiter byte) *layout {
 
 // findNumericColumns lets rows that are well past any title vote.
 func (l *layout) findNumericColumns(rows []row) {
-	var votes []int
+	type count struct{ numbers, losses, texts int }
+	var votes []count
 	for _, r := range rows {
 		for i, cell := range filled(r.cells) {
 			if i == len(votes) {
-				votes = append(votes, 0)
+				votes = append(votes, count{})
 			}
-			if isNumeric(cell) || isLost(cell) {
-				votes[i] += 2
-			} else if !IsBlank(cell) {
-				votes[i]--
+			switch {
+			case isNumeric(cell):
+				votes[i].numbers++
+			case isLost(cell):
+				votes[i].losses++
+			case !IsBlank(cell):
+				votes[i].texts++
 			}
 		}
 	}
 	for _, v := range votes {
-		l.numeric = append(l.numeric, v > 0)
+		l.numeric = append(l.numeric, 2*v.numbers > v.texts || v.losses > 0 && v.texts == 0)
 	}
 }
 

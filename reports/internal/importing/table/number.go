@@ -168,7 +168,3 @@ func IsBlank(cell []byte) bool {
 	}
 	return false
 }
-
-func isLost(cell []byte) bool {
-	return bytes.EqualFold(cell, []byte("lost")) || bytes.EqualFold(cell, []byte("timeout"))
-}

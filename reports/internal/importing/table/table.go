@@ -55,8 +55,10 @@ type Table struct {
 	current line
 	cells   [][]byte
 	err     error
-	// skipped counts the lines of text among the rows, and firstSkipped is the number of one.
-	skipped, firstSkipped int
+	// readsLosses makes Next return a line that only reports a loss, as a row of empty cells with lossLine set.
+	readsLosses, lossLine bool
+	// skipped are the lines of text among the rows, and skippedLosses those of them that mention a loss.
+	skipped, skippedLosses lineCount
 }
 
 // Open reads the first lines of a table and works out its layout.
@@ -174,7 +176,7 @@ func (t *Table) nameColumns(l *layout) {
 	}
 }
 
-// studyColumns learns from the first rows which columns hold dates, and which vary.
+// studyColumns learns from the first rows which columns hold dates, which vary, and which give a status.
 func (t *Table) studyColumns(rows []row) {
 	for i := range t.Columns {
 		c, distinct := &t.Columns[i], map[string]bool{}
@@ -188,6 +190,7 @@ func (t *Table) studyColumns(rows []row) {
 			}
 		}
 		c.varies = len(rows) >= 200 && len(distinct) > len(rows)/2
+		c.status = isStatus(*c, distinct)
 	}
 }
 
@@ -203,7 +206,9 @@ func (t *Table) Next() ([][]byte, bool) {
 		}
 		t.cells = split(t.cells[:0], t.current.text, t.delimiter)
 		given := filled(t.cells)
-		if len(given) == 0 || t.current.last && t.isCutOff() || t.isNotData(given) {
+		if t.lossLine = t.readsLosses && isLossLine(t.current.text); t.lossLine {
+			t.cells, given = t.cells[:0], nil
+		} else if len(given) == 0 || t.current.last && t.isCutOff() || t.isNotData(given) {
 			continue
 		}
 		if len(given) > len(t.Columns) {
@@ -215,41 +220,8 @@ func (t *Table) Next() ([][]byte, bool) {
 		}
 		return t.cells, true
 	}
-	if t.skipped > 0 {
-		t.out.Warn("%d lines of text or totals among the rows are left out, the first at line %d", t.skipped, t.firstSkipped)
-		t.skipped = 0
-	}
+	t.reportSkipped()
 	return nil, false
-}
-
-// isNotData reports whether a row is a comment, a repeated header, a remark or a total.
-func (t *Table) isNotData(cells [][]byte) bool {
-	for _, heading := range t.headings {
-		if len(heading) == len(cells) && slices.EqualFunc(heading, cells, bytes.EqualFold) {
-			return true
-		}
-	}
-	first := cells[0]
-	if len(first) <= 1 && len(cells) > 1 && !slices.ContainsFunc(cells, func(cell []byte) bool { return len(bytes.Trim(cell, "-")) > 0 }) {
-		return true // a units row without units
-	}
-	if len(first) == 0 || first[0] < 'A' && first[0] != '#' {
-		return false
-	}
-	if first[0] == '#' && (len(first) == 1 || first[1] == ' ') {
-		return true
-	}
-	isTotal := len(first) <= len("average:") && slices.ContainsFunc([]string{"total", "sum", "average", "mean"}, func(word string) bool {
-		return bytes.EqualFold(bytes.TrimSuffix(first, []byte(":")), []byte(word))
-	})
-	isRemark := len(t.cells) == 1 && len(t.Columns) > 1 || len(cells) == 1 && len(t.Columns) > 2 && !t.Columns[0].Numeric ||
-		first[0] == '#' && t.Columns[0].Numeric && !IsBlank(first) && !bytes.ContainsAny(first, "!?") // but not #DIV/0!
-	if isTotal || isRemark {
-		if t.skipped++; t.skipped == 1 {
-			t.firstSkipped = t.current.number
-		}
-	}
-	return isTotal || isRemark
 }
 
 // Err returns the error that ended the rows, if any.
