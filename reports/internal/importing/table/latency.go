@@ -43,6 +43,13 @@ type latencies struct {
 	unit, timeUnit *source.Unit
 	// labels and statuses are columns. The latter may say that a row is a loss.
 	labels, statuses []int
+	series           *seriesSet
+	footer           *footer
+
+	// origin is the time of the first row that has one, and at that of the latest.
+	origin, at source.Instant
+	timed      bool
+	blank      int
 }
 
 // ReadLatencies imports the table's latency column, as a series for each combination of labels.
@@ -54,36 +61,20 @@ func (t *Table) ReadLatencies(o source.Options) error {
 		}
 	}
 	t.readsLosses = true
-	all := newSeriesSet(t, l.value, l.labels)
-	var origin, at source.Instant
-	timed, blank := false, 0
-	for cells, ok := t.Next(); ok; cells, ok = t.Next() {
-		sample, err := l.sample()
-		if err != nil {
-			return err
-		}
-		if sample.Flags == runfolder.MissingStamp {
-			blank++
-		}
-		if l.time >= 0 && !IsBlank(cells[l.time]) {
-			if at, err = t.Time(l.time, l.timeUnit); err != nil {
-				return err
-			}
-			if !timed {
-				timed, origin = true, at
-			}
-		}
-		if err := all.add(at.Sub(origin), sample); err != nil {
+	l.series, l.footer = newSeriesSet(t, l.value, l.labels), newFooter(l, len(o.LabelColumns) > 0)
+	for _, ok := t.Next(); ok; _, ok = t.Next() {
+		if err := l.readRow(); err != nil {
 			return err
 		}
 	}
 	if err := t.Err(); err != nil {
 		return err
 	}
-	if blank > 0 {
-		t.out.Warn("%d rows have no value in column %q, and count as missing", blank, t.Columns[l.value].Header)
+	if l.blank > 0 {
+		t.out.Warn("%d rows have no value in column %q, and count as missing", l.blank, t.Columns[l.value].Header)
 	}
-	return all.finish()
+	l.footer.report()
+	return l.series.finish()
 }
 
 func (l *latencies) chooseValue(o source.Options) (err error) {
@@ -173,15 +164,37 @@ func (l *latencies) chooseLabels(o source.Options) error {
 	return nil
 }
 
-func (l *latencies) sample() (runfolder.Sample, error) {
-	switch cell := l.cells[l.value]; {
-	case l.isLoss():
-		return runfolder.Sample{Flags: runfolder.Lost}, nil
-	case IsBlank(cell):
-		return runfolder.Sample{Flags: runfolder.MissingStamp}, nil
+func (l *latencies) readRow() error {
+	if l.isLoss() {
+		l.footer.addLoss()
+		return l.store(runfolder.Sample{Flags: runfolder.Lost})
+	}
+	if leftOut, err := l.footer.leavesOut(); leftOut || err != nil {
+		return err
+	}
+	if IsBlank(l.cells[l.value]) {
+		l.blank++
+		return l.store(runfolder.Sample{Flags: runfolder.MissingStamp})
 	}
 	value, err := l.Time(l.value, l.unit)
-	return runfolder.Sample{Value: value.Sub(source.Instant{})}, err
+	if err != nil {
+		return err
+	}
+	ns := value.Sub(source.Instant{})
+	l.footer.addValue(ns)
+	return l.store(runfolder.Sample{Value: ns})
+}
+
+func (l *latencies) store(sample runfolder.Sample) (err error) {
+	if l.time >= 0 && !IsBlank(l.cells[l.time]) {
+		if l.at, err = l.Time(l.time, l.timeUnit); err != nil {
+			return err
+		}
+		if !l.timed {
+			l.timed, l.origin = true, l.at
+		}
+	}
+	return l.series.add(l.at.Sub(l.origin), sample)
 }
 
 // isLoss reports whether the current row had no answer. Beside a status that says so, a value is a filler such as 0 or the time waited.

@@ -31,15 +31,13 @@ func (t *Table) isNotData(cells [][]byte) bool {
 	if first[0] == '#' && (len(first) == 1 || first[1] == ' ') {
 		return true
 	}
-	isTotal := len(first) <= len("average:") && slices.ContainsFunc([]string{"total", "sum", "average", "mean"}, func(word string) bool {
-		return bytes.EqualFold(bytes.TrimSuffix(first, []byte(":")), []byte(word))
-	})
 	isRemark := len(t.cells) == 1 && len(t.Columns) > 1 || len(cells) == 1 && len(t.Columns) > 2 && !t.Columns[0].Numeric ||
 		first[0] == '#' && t.Columns[0].Numeric && !IsBlank(first) && !bytes.ContainsAny(first, "!?") // but not #DIV/0!
-	if isTotal || isRemark {
+	if isRemark || isTotal(first) {
 		t.skip()
+		return true
 	}
-	return isTotal || isRemark
+	return false
 }
 
 // skip notes that the current line is left out.
