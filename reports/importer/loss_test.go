@@ -22,6 +22,8 @@ func TestLossesInTables(t *testing.T) {
 		{name: "a label from the answer", file: "device,ttl,rtt_ns\na,64,5\nb,63,6\na,,timeout\nc,-,timeout\n",
 			want: "device=a ttl=64 5 lost | device=b ttl=63 6 | device=c lost"},
 		{name: "past the first rows", file: "rtt_ns,got\n" + strings.Repeat("5,pong\n", 1200) + ",timeout\n", want: "got=pong " + strings.Repeat("5 ", 1200) + "lost"},
+		{name: "an unknown status, late", file: "rtt_ns,status\n" + strings.Repeat("5,ok\n", 1200) + "0,error\n", want: strings.Repeat("5 ", 1200) + "0",
+			warning: "neither ok nor a loss", doubted: true},
 		{name: "of which series", file: "device,rtt_ns\na,5\nb,6\ntimeout\na,7\n", want: "device=a 5 7 | device=b 6 lost", warning: "fit several series", doubted: true},
 		{name: "in a remark", file: "seq,rtt_ns\n1,5\nthen 3 timeouts\n5,6\n", want: "5 6", warning: "mention losses", doubted: true},
 		{name: "in other words", file: "seq,rtt_ns,lost\n1,5,0\n2,,1\n", want: "lost=0 5 | lost=1 missing_stamp", warning: "no row with lost=1", doubted: true},

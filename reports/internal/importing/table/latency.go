@@ -50,6 +50,8 @@ type latencies struct {
 	origin, at source.Instant
 	timed      bool
 	blank      int
+	// oddStatus counts the rows whose status is neither a loss nor ok, and is not kept as a label.
+	oddStatus lineCount
 }
 
 // ReadLatencies imports the table's latency column, as a series for each combination of labels.
@@ -72,6 +74,9 @@ func (t *Table) ReadLatencies(o source.Options) error {
 	}
 	if l.blank > 0 {
 		t.out.Warn("%d rows have no value in column %q, and count as missing", l.blank, t.Columns[l.value].Header)
+	}
+	if s := l.oddStatus; s.count > 0 {
+		t.out.Doubt("%d rows have a status that is neither ok nor a loss, the first at line %d: name its column in --label-columns to set them apart", s.count, s.first)
 	}
 	l.footer.report()
 	return l.series.finish()
@@ -172,6 +177,7 @@ func (l *latencies) readRow() error {
 	if leftOut, err := l.footer.leavesOut(); leftOut || err != nil {
 		return err
 	}
+	l.checkStatus()
 	if IsBlank(l.cells[l.value]) {
 		l.blank++
 		return l.store(runfolder.Sample{Flags: runfolder.MissingStamp})
@@ -204,4 +210,14 @@ func (l *latencies) isLoss() bool {
 		return l.lossLine || slices.ContainsFunc(l.cells, isLost)
 	}
 	return !isDigit(cell[0]) && isLost(cell) || slices.ContainsFunc(l.statuses, func(i int) bool { return isLost(l.cells[i]) })
+}
+
+// checkStatus notes a status that the first rows did not lead us to expect.
+func (l *latencies) checkStatus() {
+	for _, i := range l.statuses {
+		if cell := l.cells[i]; l.Columns[i].status && !isAnswered(cell) && !IsBlank(cell) && !slices.Contains(l.labels, i) {
+			l.oddStatus.add(l.current.number)
+			return
+		}
+	}
 }
