@@ -70,7 +70,7 @@ Given only a capture, it lists the channels or flows in it.`,
 	flags.StringVar(&options.Column, "column", "", "the `NAME` or number of the column that holds the latency")
 	flags.StringVar(&options.TimeColumn, "time-column", "", "the `NAME` or number of the column that holds the time")
 	flags.StringSliceVar(&options.LabelColumns, "label-columns", nil, "the `NAMES` of the columns that become labels, or none")
-	flags.StringVar(&options.Unit, "unit", "", "the `UNIT` of a file that does not state it: ps, ns, us, ms or s")
+	flags.StringVar(&options.Unit, "unit", "", "the `UNIT` of a file that does not state it: ps, ns, us, ms or s, or a step such as 10ns")
 	flags.StringVar(&options.Delimiter, "delimiter", "", "the `MARK` between cells: comma, semicolon, tab, space or bar")
 	flags.StringVar(&options.Decimal, "decimal", "", "the decimal `MARK`: point or comma")
 	flags.StringVar(&options.Metric, "metric", "", "give the main series this metric `NAME`, such as round_trip")
