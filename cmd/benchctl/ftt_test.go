@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/hilbench/hilbench/internal/testrig"
@@ -11,8 +12,9 @@ import (
 
 // analysisJSON is what these tests read of analyze's JSON.
 type analysisJSON struct {
-	Fits  bool
-	Buses []struct {
+	Fits     bool
+	Warnings []string
+	Buses    []struct {
 		Step    string
 		Misfits []struct {
 			Name string
@@ -61,6 +63,18 @@ func TestAnalyzeNamesTheStreamThatDoesNotFit(t *testing.T) {
 	later := plantStep(t, crowdedBus+", absent: true}], changes: [{at: 7ms, stream: z, do: add}]")
 	if got := analyzed(t, 1, later).Buses[0].Misfits; fmt.Sprint(got) != "[{z 7000000}]" {
 		t.Errorf("with a change, the misfits are %v", got)
+	}
+}
+
+func TestAnalyzeWarnsOfAShortGuard(t *testing.T) {
+	const bus = "kind: ftt, link: can, cycle: 2ms, streams: [{bytes: 1, period: 1}]"
+	if got := analyzed(t, 0, plantStep(t, bus+", guard: 0")).Warnings; len(got) != 1 || !strings.Contains(got[0], "give guard: ") {
+		t.Errorf("without a guard, the warnings are %q", got)
+	}
+	for suite, status := range map[string]int{plantStep(t, bus): 0, "ftt-cameras": 0, "ftt-robot": 0, "ftt-can": 1} {
+		if got := analyzed(t, status, suite).Warnings; len(got) > 0 {
+			t.Errorf("%s: %q", suite, got)
+		}
 	}
 }
 

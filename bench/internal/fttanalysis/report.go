@@ -12,7 +12,7 @@ type Report struct {
 	Suite  string `json:"suite"`
 	Rig    string `json:"rig"`
 	Fits   bool   `json:"fits"`
-	// Warnings say what was left out.
+	// Warnings say what was left out, and where the bounds may not hold.
 	Warnings []string `json:"warnings"`
 	Buses    []*Bus   `json:"buses"`
 }
@@ -34,6 +34,8 @@ type Bus struct {
 	// The bounds of Streams and Events hold throughout.
 	Streams []Message `json:"streams"`
 	Events  []Event   `json:"events"`
+	// Warning can be empty. Add puts it among the report's.
+	Warning string `json:"-"`
 }
 
 // Misfit is a stream or an event that does not fit, at the start or at a change.
@@ -97,6 +99,9 @@ type Event struct {
 // Add takes a case.
 func (r *Report) Add(b *Bus) {
 	r.Buses, r.Fits = append(r.Buses, b), r.Fits && len(b.Misfits) == 0
+	if b.Warning != "" {
+		r.Warnings = append(r.Warnings, b.title()+": "+b.Warning)
+	}
 	// An empty list is written as one, and not as null.
 	b.Misfits, b.Streams, b.Events = append([]Misfit{}, b.Misfits...), append([]Message{}, b.Streams...), append([]Event{}, b.Events...)
 }

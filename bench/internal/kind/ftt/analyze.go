@@ -41,6 +41,7 @@ func (p *Params) Analyze(ctx context.Context, layout rig.Layout) (*fttanalysis.B
 	if err != nil {
 		return nil, err
 	}
+	bus.Warning = f.shortGuard()
 	return bus, f.replay(ctx, bus)
 }
 
