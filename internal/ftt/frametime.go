@@ -6,6 +6,12 @@ const (
 	MaxCANData      = 8
 )
 
+// The widths of a trigger message's sequence number.
+const (
+	EthernetSequenceBits = 8
+	CANSequenceBits      = 3
+)
+
 // The limits of FTT-CAN.
 const (
 	// MaxCANStreams is how many synchronous ids, from 0, the bitmap of a trigger message holds.

@@ -4,7 +4,9 @@ package timetable
 const (
 	// SerialBits is the width of a serial, so no run has more cycles, or requests of one event.
 	SerialBits = 36
-	termsShift = 32
+	// SerialBytes is how much of a message's data holds its serial, if it has that many.
+	SerialBytes = 4
+	termsShift  = 32
 )
 
 // Number returns that of a record about a message.
@@ -42,3 +44,6 @@ const (
 	// CargoQueue is how many frames of a carried role can wait for the bus.
 	CargoQueue = 16
 )
+
+// MostCycles returns how many of that length a bus can measure, and how many it can drain for.
+func MostCycles(cycleNs int64) int64 { return min(MaxCycles, 1<<59/cycleNs) }

@@ -350,7 +350,8 @@ func (FttArrivals) EnumDescriptor() ([]byte, []int) {
 }
 
 // FttPoint is what a record of these roles holds. Its number is a message's place times 2^36, plus
-// a serial: for a stream the cycle that it is sent in, and for an event its count.
+// a serial: for a stream the cycle that it is sent in, and for an event its count. Each node counts
+// cycles for itself, and a fault can put it out by whole wraps of the sequence number.
 type FttPoint int32
 
 const (
@@ -364,7 +365,8 @@ const (
 	// An event has left its queue.
 	FttPoint_FTT_POINT_SENT FttPoint = 4
 	// The producer took the frame back, or with Failed, its host kept it from going.
-	FttPoint_FTT_POINT_ABORTED  FttPoint = 5
+	FttPoint_FTT_POINT_ABORTED FttPoint = 5
+	// The serial has only the bytes that the message's data had room for.
 	FttPoint_FTT_POINT_RECEIVED FttPoint = 6
 	// What was received was past its validity.
 	FttPoint_FTT_POINT_STALE FttPoint = 7
@@ -375,6 +377,10 @@ const (
 	// The place is that of the first change of a request, and the serial the cycle of the verdict.
 	// The value is the reason for a refusal, or 0, plus 256 times the place of the message that does not fit.
 	FttPoint_FTT_POINT_VERDICT FttPoint = 10
+	// The start of a cycle whose trigger message named a stream. It follows the RELEASED, if that is measured.
+	FttPoint_FTT_POINT_CALLED FttPoint = 11
+	// The start of that cycle, as the stream's producer has it. Its frame goes unless ABORTED follows.
+	FttPoint_FTT_POINT_ANSWERED FttPoint = 12
 )
 
 // Enum value maps for FttPoint.
@@ -391,6 +397,8 @@ var (
 		8:  "FTT_POINT_QUEUED",
 		9:  "FTT_POINT_PERIOD",
 		10: "FTT_POINT_VERDICT",
+		11: "FTT_POINT_CALLED",
+		12: "FTT_POINT_ANSWERED",
 	}
 	FttPoint_value = map[string]int32{
 		"FTT_POINT_UNSPECIFIED": 0,
@@ -404,6 +412,8 @@ var (
 		"FTT_POINT_QUEUED":      8,
 		"FTT_POINT_PERIOD":      9,
 		"FTT_POINT_VERDICT":     10,
+		"FTT_POINT_CALLED":      11,
+		"FTT_POINT_ANSWERED":    12,
 	}
 )
 
@@ -1409,7 +1419,7 @@ const file_hilbench_v1_ftt_proto_rawDesc = "" +
 	"\x15FTT_ARRIVALS_SPORADIC\x10\x01\x12\x19\n" +
 	"\x15FTT_ARRIVALS_PERIODIC\x10\x02\x12\x16\n" +
 	"\x12FTT_ARRIVALS_FLOOD\x10\x03\x12\x1d\n" +
-	"\x19FTT_ARRIVALS_AFTER_WINDOW\x10\x04*\x81\x02\n" +
+	"\x19FTT_ARRIVALS_AFTER_WINDOW\x10\x04*\xaf\x02\n" +
 	"\bFttPoint\x12\x19\n" +
 	"\x15FTT_POINT_UNSPECIFIED\x10\x00\x12\x13\n" +
 	"\x0fFTT_POINT_TERMS\x10\x01\x12\x16\n" +
@@ -1422,7 +1432,9 @@ const file_hilbench_v1_ftt_proto_rawDesc = "" +
 	"\x10FTT_POINT_QUEUED\x10\b\x12\x14\n" +
 	"\x10FTT_POINT_PERIOD\x10\t\x12\x15\n" +
 	"\x11FTT_POINT_VERDICT\x10\n" +
-	"B;Z9github.com/hilbench/hilbench/proto/hilbench/v1;hilbenchv1b\x06proto3"
+	"\x12\x14\n" +
+	"\x10FTT_POINT_CALLED\x10\v\x12\x16\n" +
+	"\x12FTT_POINT_ANSWERED\x10\fB;Z9github.com/hilbench/hilbench/proto/hilbench/v1;hilbenchv1b\x06proto3"
 
 var (
 	file_hilbench_v1_ftt_proto_rawDescOnce sync.Once

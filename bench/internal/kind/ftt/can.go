@@ -81,7 +81,7 @@ func fitCAN(f *Fitted) error {
 		m.TimeNs = f.canTime(int(m.GetDataBytes()))
 	}
 	bus.TriggerNs = f.canTime(int(role.GetTriggerBytes()))
-	bus.GrainNs, f.windowLast = ftt.CANGrain(max(f.window(), 0)), true
+	bus.GrainNs, f.windowLast, f.sequenceBits = ftt.CANGrain(max(f.window(), 0)), true, ftt.CANSequenceBits
 	if err := cmp.Or(f.fitPlans(role), f.checkPeriods(role)); err != nil {
 		return err
 	}

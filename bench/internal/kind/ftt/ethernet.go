@@ -9,6 +9,7 @@ import (
 	"github.com/hilbench/hilbench/dut/sim"
 	"github.com/hilbench/hilbench/internal/frame"
 	"github.com/hilbench/hilbench/internal/ftt"
+	"github.com/hilbench/hilbench/internal/ftt/timetable"
 	"github.com/hilbench/hilbench/internal/units"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
@@ -30,6 +31,7 @@ func fitEthernet(f *Fitted) error {
 	if err := keys.refuseCANKeys(); err != nil {
 		return err
 	}
+	f.sequenceBits, f.leastData = ftt.EthernetSequenceBits, timetable.SerialBytes
 	var longest int64
 	for place, m := range f.messages() {
 		if m.GetDataBytes()+ethernetHeader > int32(f.route.Path.MTU) {

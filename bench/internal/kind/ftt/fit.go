@@ -50,6 +50,8 @@ type Fitted struct {
 	// A link's fit sets the rest. task returns the role and the link of a bus's station.
 	task     func(bus *pb.Ftt, link *pb.Link) *pb.Task
 	protocol slotted.Protocol
+	// sequenceBits number a trigger message, and leastData is what a message's data are padded to, in bytes.
+	sequenceBits, leastData int
 	// windowLast says that the synchronous window ends the cycle.
 	windowLast bool
 	// allowance is what the path and the hosts can add to a response beyond the guard, in ns.

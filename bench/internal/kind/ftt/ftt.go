@@ -105,6 +105,7 @@ type measurement struct {
 	*Fitted
 	baseline bool
 	round    rig.Round
+	faults   []slotted.Fault
 	// bounds hold until the first change.
 	bounds []Bound
 	// tables are by place.
@@ -120,7 +121,7 @@ func (p *Params) Plan(layout rig.Layout, _ []kind.Plan) (kind.Plan, error) {
 	if err := f.admit(); err != nil {
 		return kind.Plan{}, err
 	}
-	m := &measurement{Fitted: f, baseline: p.baseline()}
+	m := &measurement{Fitted: f, baseline: p.baseline(), faults: p.Faults}
 	if m.bounds, err = f.Bounds(); err != nil {
 		return kind.Plan{}, err
 	}
@@ -136,7 +137,7 @@ func (p *Params) Plan(layout rig.Layout, _ []kind.Plan) (kind.Plan, error) {
 		}
 	}
 	for station, node := range f.Nodes {
-		m.round.Tasks = append(m.round.Tasks, rig.Task{Node: node, Task: task(f.busOf(station), f.linkOf(node)), Leads: station == 0})
+		m.round.Tasks = append(m.round.Tasks, rig.Task{Node: node, Task: task(m.busFor(station), f.linkOf(node)), Leads: station == 0})
 	}
 	plan := kind.Plan{Device: f.route.Path.Name, Nodes: f.Nodes, SelfContained: true, Estimate: p.Duration, Measurement: m}
 	if m.baseline {

@@ -73,22 +73,24 @@ func (m *measurement) uncertainty() *int64 {
 
 // conclude stores the rest of a round that came to its end, and its figures.
 func (l *ledger) conclude(outcomes []*pb.Outcome) {
-	l.settle(math.MaxInt64)
+	l.settle(math.MaxInt64, math.MaxInt64)
 	bounds := l.bounds
 	if l.history.changed() {
 		bounds = l.boundsAcross(l.history.held(len(l.Bus.GetStreams())))
 	}
 	var over []string
+	doubted := l.warnOfDoubts()
 	for place, bound := range bounds {
 		t := &l.accounts[place].tally
-		l.tables[place].Tally(0, &pb.Tally{Duplicates: t.duplicates, UncertaintyNs: l.uncertainty()})
+		l.tables[place].Tally(0, &pb.Tally{Duplicates: l.accounts[place].data.duplicates, UncertaintyNs: l.uncertainty()})
 		l.storeFigures(l.labels(l.session, place), l.messageFigures(place, bound)...)
 		if bound.Response > 0 && t.worst > bound.Response || bound.Buffers > 0 && t.buffers > int64(bound.Buffers) {
 			over = append(over, l.Names[place])
 		}
 	}
 	if !l.baseline {
-		l.storeFigures(l.session.Labels, &pb.Figure{Name: figureOver, Value: new(float64(len(over))), Note: listed(over)})
+		l.storeFigures(l.session.Labels, &pb.Figure{Name: figureOver, Value: new(float64(len(over))), Note: listed(over), LowerBound: doubted})
+		l.warnOfGuard(over)
 	}
 	if l.keys.QoS != nil {
 		l.storeFigures(l.session.Labels, figure(figureReserved, l.reserved(), true, ""))
@@ -137,6 +139,7 @@ func (l *ledger) messageFigures(place int, bound Bound) (list []*pb.Figure) {
 		worst.Note = fmt.Sprintf("%d requests still waited at the end, and count as lost", t.unsent)
 		worst.LowerBound = t.timed > 0
 	}
+	worst.LowerBound = worst.GetLowerBound() || t.timed > 0 && t.doubted > 0
 	list = append(list, worst)
 	if !l.baseline {
 		list = append(list, figure(figureBound, bound.Response, bound.Response > 0, "the analysis gives none"))
@@ -146,7 +149,9 @@ func (l *ledger) messageFigures(place int, bound Bound) (list []*pb.Figure) {
 	}
 	if place < streams {
 		j, few := t.jitter, "fewer than two messages came at one period"
-		list = append(list, figure(figureAbsolute, j.absolute, j.pairs > 0, few), figure(figureRelative, j.steps/float64(j.pairs), j.pairs > 0, few))
+		absolute := figure(figureAbsolute, j.absolute, j.pairs > 0, few)
+		absolute.LowerBound = j.pairs > 0 && t.doubted > 0
+		list = append(list, absolute, figure(figureRelative, j.steps/float64(j.pairs), j.pairs > 0, few))
 		if s := l.Bus.GetStreams()[place]; !l.baseline && (s.GetRefresh() > 1 || t.stale > 0) {
 			list = append(list, figure(figureStale, t.stale, true, ""))
 		}
@@ -165,6 +170,8 @@ func (l *ledger) missFigure(t *tally) *pb.Figure {
 	switch {
 	case t.unknown > 0:
 		f.LowerBound, f.Note = true, "some records were dropped"
+	case t.doubted > 0:
+		f.LowerBound, f.Note = true, fmt.Sprintf("%d responses are missing", t.doubted)
 	case t.kept > 0:
 		f.Note = fmt.Sprintf("%d of them because a host was over the guard of %v late", t.kept, units.Duration(l.Bus.GetGuardNs()))
 	}

@@ -9,9 +9,10 @@ import (
 type tally struct {
 	// unknown counts those whose records may have been dropped, and unsent the requests that still waited at the end.
 	count, timed, misses, kept, shed, stale, unknown, unsent int64
-	duplicates                                               uint64
-	worst, buffers                                           int64
-	jitter                                                   jitter
+	// doubted counts those of which it is not known when, or whether, they came.
+	doubted        int64
+	worst, buffers int64
+	jitter         jitter
 }
 
 // jitter follows the offsets of arrivals from their releases, within each stretch of one period.
@@ -48,6 +49,30 @@ func (m *measurement) deadline(place int, terms timetable.Terms) int64 {
 	return terms.Deadline() * m.Bus.GetCycleNs()
 }
 
+// fate is what became of an instance.
+type fate struct {
+	// arrival is nil where it did not come.
+	arrival                *passage
+	kept, stalled, doubted bool
+}
+
+func (l *ledger) fateOf(i *instance) fate {
+	f, sending, last := fate{kept: i.kept}, i.sending, i.releasedAt
+	if i.call != nil {
+		sending, f.doubted, last = i.call.effect, i.call.doubted, i.call.at
+	}
+	if sending != nil {
+		f.arrival, f.kept, f.stalled, f.doubted = sending.effect, f.kept || sending.kept, sending.stalled, f.doubted || sending.doubted
+		last = max(last, sending.at)
+	}
+	if f.arrival != nil {
+		f.stalled, last = f.stalled || f.arrival.stalled, max(last, f.arrival.at)
+		f.doubted = f.doubted || f.arrival.at < i.releasedAt && !l.timeless()
+	}
+	f.doubted = f.doubted || last >= l.untimedFrom && (i.call != nil || sending != nil)
+	return f
+}
+
 // store adds an instance to its series and its tally.
 func (l *ledger) store(place int, i *instance) {
 	t, deadline := &l.accounts[place].tally, l.deadline(place, i.terms)
@@ -57,8 +82,13 @@ func (l *ledger) store(place int, i *instance) {
 			*n++
 		}
 	}
-	switch response := i.receivedAt - i.releasedAt; {
-	case i.received:
+	f := l.fateOf(i)
+	switch {
+	case f.doubted:
+		sample.Flags, f.kept, t.doubted = runfolder.MissingStamp, false, t.doubted+1
+	case f.arrival != nil:
+		response := f.arrival.at - i.releasedAt
+		count(&t.stale, f.arrival.stale)
 		if period := i.terms.Period(); period > 0 {
 			t.jitter.add(period*l.Bus.GetCycleNs(), response)
 		}
@@ -70,19 +100,18 @@ func (l *ledger) store(place int, i *instance) {
 		if deadline > 0 && response > deadline {
 			sample.Flags |= runfolder.Late
 		}
-		if i.stalled {
+		if f.stalled {
 			sample.Flags |= runfolder.Stalled
 		}
-	case i.kept, l.dropped && i.serial >= 0:
+	case f.kept, l.dropped && i.serial >= 0:
 		sample.Flags = runfolder.Dropped
 	default:
 		sample.Flags = runfolder.Lost
 	}
 	t.count++
-	count(&t.misses, deadline > 0 && (sample.Flags&(runfolder.Late|runfolder.Lost) != 0 || i.kept))
-	count(&t.kept, i.kept)
-	count(&t.unknown, sample.Flags == runfolder.Dropped && !i.kept)
+	count(&t.misses, deadline > 0 && (sample.Flags&(runfolder.Late|runfolder.Lost) != 0 || f.kept))
+	count(&t.kept, f.kept)
+	count(&t.unknown, sample.Flags == runfolder.Dropped && !f.kept)
 	count(&t.unsent, i.waiting)
-	count(&t.stale, i.stale)
 	l.tables[place].Add(l.start.At+i.releasedAt, sample)
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/hilbench/hilbench/dut/internal/role"
 	"github.com/hilbench/hilbench/internal/ftt"
+	"github.com/hilbench/hilbench/internal/ftt/timetable"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
@@ -30,7 +31,7 @@ type Baseline struct {
 
 // NewBaseline returns the role.
 func NewBaseline(config *pb.FttBaseline) (*Baseline, error) {
-	least, most := SerialBytes+placeBytes, ftt.MaxEthernetData
+	least, most := timetable.SerialBytes+placeBytes, ftt.MaxEthernetData
 	if config.GetCan() {
 		least, most = 1, ftt.MaxCANData
 	}
@@ -81,6 +82,7 @@ func (b *Baseline) tick() {
 	b.master.Build(plan)
 	begins := b.origin + plan.Cycle*s.Bus.GetCycleNs()
 	s.Begin(plan.Cycle, begins)
+	b.master.date(plan.Cycle, Opening{due: begins, begins: begins})
 	if s.Bus.GetStation() == s.Bus.GetMaster() {
 		b.master.announceChanges(plan)
 	}
@@ -96,7 +98,9 @@ func (b *Baseline) tick() {
 		e := b.master.entry(i)
 		if m := s.Streams[e.Place]; m.Produced && at.Released == plan.Cycle && plan.Cycle >= m.Stream.GetPhase() {
 			data, _ := s.Value(m)
-			b.master.release(pb.FttPoint_FTT_POINT_RELEASED, e, plan.Cycle, begins, 0)
+			b.master.release(pb.FttPoint_FTT_POINT_RELEASED, e, plan.Cycle, 0)
+			b.master.call(e, plan.Cycle)
+			s.Answer(m)
 			if !b.send(m, data).OK {
 				s.Abort(m, plan.Cycle, true)
 			}
@@ -110,7 +114,7 @@ func (b *Baseline) send(m *Message, data []byte) role.Sent {
 	if b.config.GetCan() {
 		packet.Type = uint16(m.Place)
 	} else {
-		binary.BigEndian.PutUint16(packet.Payload[SerialBytes:], uint16(m.Place))
+		binary.BigEndian.PutUint16(packet.Payload[timetable.SerialBytes:], uint16(m.Place))
 	}
 	return b.Env.Send(packet)
 }
@@ -119,10 +123,10 @@ func (b *Baseline) send(m *Message, data []byte) role.Sent {
 func (b *Baseline) Frame(f role.Frame) {
 	place := int(f.Type)
 	if !b.config.GetCan() {
-		if len(f.Payload) < SerialBytes+placeBytes {
+		if len(f.Payload) < timetable.SerialBytes+placeBytes {
 			return
 		}
-		place = int(binary.BigEndian.Uint16(f.Payload[SerialBytes:]))
+		place = int(binary.BigEndian.Uint16(f.Payload[timetable.SerialBytes:]))
 	}
 	if place < len(b.station.Messages) {
 		b.station.Deliver(b.station.Messages[place], f.Payload, 1, f)

@@ -22,7 +22,7 @@ func check(bus *pb.Ftt, mostData int) error {
 	switch {
 	case config.Length < timetable.LeastTime || bus.GetRateBps() <= 0 || bus.GetGuardNs() < 0 || bus.GetGuardNs() > config.Length:
 		return errors.New("the cycle is too short, or the rate or the guard is out of range")
-	case cycles < 0 || drain < 0 || max(cycles, drain) > min(timetable.MaxCycles, 1<<59/config.Length):
+	case cycles < 0 || drain < 0 || max(cycles, drain) > timetable.MostCycles(config.Length):
 		return errors.New("the number of cycles is out of range")
 	}
 	sound := func(m *pb.FttMessage) bool { return m.GetDataBytes() >= 1 && int(m.GetDataBytes()) <= mostData }

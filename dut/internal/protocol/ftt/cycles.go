@@ -7,10 +7,15 @@ import (
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
+// longestWatch bounds a wait for a bus that is silent, in ns. No cycle is longer.
+const longestWatch = 1_000_000_000
+
 // cycles is what a station knows of the bus's time and health.
 type cycles struct {
 	// cycle is the latest that has begun, or -1. began is its start on the node's clock, which no fault moves.
 	cycle, began int64
+	// ahead is what faults had added to the role's clock by then.
+	ahead int64
 	// watched is when the watch timer is due.
 	watched int64
 	// alarmed says that an alarm stands, and troubled that one was raised in this cycle.
@@ -28,6 +33,7 @@ func (s *Station) Last(cycle int64) bool {
 }
 
 // Unwrap returns the cycle of a trigger message whose sequence number has so many bits, and whose cycle began at an instant.
+// Once the master's clock has jumped, it can be out by whole wraps for good: nothing on the wire tells.
 func (s *Station) Unwrap(sequence uint64, bits int, begins int64) int64 {
 	if s.cycle < 0 && sequence == 0 {
 		return 0
@@ -57,10 +63,22 @@ func (s *Station) recordedTime(t int64) int64 {
 	return s.Journal.NodeTime(t)
 }
 
+// recordedStart returns that of the cycle in hand, for a record.
+func (s *Station) recordedStart() int64 {
+	if s.Bus.GetBusTime() {
+		return s.cycle * s.Bus.GetCycleNs()
+	}
+	return s.began
+}
+
 // Begin starts a cycle, which began at an instant. Events can have been requested when it returns.
 func (s *Station) Begin(cycle, begins int64) {
 	now := s.Env.Now()
+	if jump := cycle*s.Bus.GetCycleNs() - s.busTime(begins); s.cycle >= 0 && max(jump, -jump) > s.Bus.GetGuardNs()+LongestLag {
+		s.traffic.keepPace(jump)
+	}
 	s.cycle, s.began = cycle, s.Journal.NodeTime(begins)
+	s.ahead = begins - s.began
 	if s.alarmed && !s.troubled && !s.Unwell {
 		s.alarmed = false
 		s.Journal.Recovered(now)
@@ -96,6 +114,10 @@ func (s *Station) watch(now int64) {
 		s.silent, s.alarmed = true, true
 		s.Journal.Alarm(pb.Alarm_ALARM_SYNC_MISSING, int(s.Bus.GetMaster()), now)
 	}
+	if s.silent { // only the end is left to watch for
+		left := (s.Bus.GetCycles()+s.Bus.GetDrainCycles())*length - s.busTime(now)
+		length = min(max(length, left), longestWatch)
+	}
 	s.watchUntil(now + length)
 }
 
@@ -107,6 +129,17 @@ func (s *Station) Alarm(alarm pb.Alarm, m *Message, at int64) {
 	}
 	s.alarmed, s.troubled = true, true
 	s.Journal.Alarm(alarm, about, at)
+}
+
+// LetPass journals a slot that the station sends nothing in. It reports whether that is the host's doing,
+// which it is if the station is late, and no jump of the clock in this cycle has made it so.
+func (s *Station) LetPass(slot journal.Slot, now int64, late bool) (byHost bool) {
+	if byHost = late && now-s.Journal.NodeTime(now) <= s.ahead; byHost {
+		s.Journal.Missed(slot, now)
+	} else {
+		s.Journal.Unused(slot)
+	}
+	return byHost
 }
 
 // Used journals a slot in which a frame was sent. It counts as missed if a stall in the send call outlasted it.

@@ -18,6 +18,7 @@ type Master struct {
 	told []timetable.Terms
 	// decisions go with the next cycle that is scheduled.
 	decisions []timetable.Decision
+	pace
 }
 
 // Plan is one cycle. A master can keep several.
@@ -46,8 +47,10 @@ func NewMaster(station *Station) (*Master, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Master{Table: table, station: station, told: make([]timetable.Terms, len(station.Streams)),
-		decisions: make([]timetable.Decision, 0, len(station.Bus.GetChanges()))}, nil
+	return &Master{
+		Table: table, station: station, told: make([]timetable.Terms, len(station.Streams)),
+		decisions: make([]timetable.Decision, 0, len(station.Bus.GetChanges())), pace: pace{stretches: make([]stretch, 0, mostStretches)},
+	}, nil
 }
 
 // NewPlan sets aside room for a cycle.
@@ -104,20 +107,23 @@ func (m *Master) entry(index int) Entry {
 	}
 }
 
-// Announce records a cycle that was due to begin at an instant on the role's clock.
-// kept says that the master's host kept its trigger message from going.
-func (m *Master) Announce(p *Plan, begins int64, kept bool) {
+// Announce records a cycle.
+func (m *Master) Announce(p *Plan, o Opening) {
 	var flags stamp.Flags
-	if kept {
+	if o.ByHost {
 		flags = stamp.Failed
 	}
+	m.date(p.Cycle, o)
 	m.announceChanges(p)
 	for _, e := range p.Entries {
-		m.release(pb.FttPoint_FTT_POINT_RELEASED, e, p.Cycle, begins, flags)
+		m.release(pb.FttPoint_FTT_POINT_RELEASED, e, p.Cycle, flags)
+		if !o.Missed {
+			m.call(e, p.Cycle)
+		}
 	}
 	for _, e := range p.missed {
-		m.station.Journal.DeadlineMiss(uint64(e.Place+1), begins)
-		m.release(pb.FttPoint_FTT_POINT_SHED, e, p.Cycle, begins, 0)
+		m.station.Journal.DeadlineMiss(uint64(e.Place+1), m.station.Env.Now())
+		m.release(pb.FttPoint_FTT_POINT_SHED, e, p.Cycle, 0)
 	}
 }
 
@@ -135,17 +141,18 @@ func (m *Master) announceChanges(p *Plan) {
 }
 
 // release records a message whose fate is settled in a cycle, unless it was released after the measured ones.
-func (m *Master) release(point pb.FttPoint, e Entry, cycle, begins int64, flags stamp.Flags) {
+func (m *Master) release(point pb.FttPoint, e Entry, cycle int64, flags stamp.Flags) {
 	s := m.station
 	if e.released >= s.Bus.GetCycles() {
 		return
 	}
-	at := e.released * s.Bus.GetCycleNs()
-	if !s.Bus.GetBusTime() {
-		at += s.Journal.NodeTime(begins) - cycle*s.Bus.GetCycleNs()
-	}
 	s.record(pb.FttPoint_FTT_POINT_TERMS, e.Place, cycle, int64(e.terms), 0)
-	s.record(point, e.Place, cycle, at, flags)
+	s.record(point, e.Place, cycle, m.startOf(e.released), flags)
+}
+
+// call records that a trigger message has named a stream, be its release measured or not.
+func (m *Master) call(e Entry, cycle int64) {
+	m.station.record(pb.FttPoint_FTT_POINT_CALLED, e.Place, cycle, m.startOf(cycle), 0)
 }
 
 // Released records a message of a stream that its producer has released itself, outside any plan.
@@ -156,8 +163,12 @@ func (s *Station) Released(m *Message, released, period int64, went bool) {
 		point = pb.FttPoint_FTT_POINT_SHED
 		s.Journal.DeadlineMiss(uint64(m.Place+1), s.Env.Now())
 	}
-	if now := s.Env.Now(); released < s.Bus.GetCycles() {
+	if released < s.Bus.GetCycles() {
 		s.record(pb.FttPoint_FTT_POINT_TERMS, m.Place, s.cycle, int64(timetable.TermsOf(period, period)), 0)
-		s.record(point, m.Place, s.cycle, s.recordedTime(now)-s.busTime(now)+released*s.Bus.GetCycleNs(), 0)
+		s.record(point, m.Place, s.cycle, s.recordedStart()-(s.cycle-released)*s.Bus.GetCycleNs(), 0)
+	}
+	if went {
+		s.record(pb.FttPoint_FTT_POINT_CALLED, m.Place, s.cycle, s.recordedStart(), 0)
+		s.Answer(m)
 	}
 }

@@ -88,6 +88,11 @@ func (s *Station) application(m *Message) application {
 	return &s.traffic
 }
 
+// Answer records that this station takes a stream of its own to be named in this cycle. It comes before any Abort.
+func (s *Station) Answer(m *Message) {
+	s.record(pb.FttPoint_FTT_POINT_ANSWERED, m.Place, s.cycle, s.recordedStart(), 0)
+}
+
 // Value returns what a stream sends in this cycle, and for how many cycles that is still good.
 func (s *Station) Value(m *Message) (data []byte, validity int16) {
 	s.application(m).due(m)

@@ -4,12 +4,10 @@ import (
 	"math"
 
 	"github.com/hilbench/hilbench/dut/internal/role"
+	"github.com/hilbench/hilbench/internal/ftt/timetable"
 	"github.com/hilbench/hilbench/internal/stamp"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
-
-// SerialBytes is how much of a message's data holds its serial, if it has that many.
-const SerialBytes = 4
 
 // traffic is the application of a bus that is measured: it writes values, requests events, and records what becomes of them.
 type traffic struct {
@@ -23,9 +21,9 @@ type traffic struct {
 type state struct {
 	// next is when an event is next requested, on the bus's time.
 	next int64
-	// These count an event's requests that were queued and that were sent; or at its consumer, give the next to come.
-	queued, sent, expected int64
-	most                   int
+	// These count an event's requests that were queued and that were sent.
+	queued, sent int64
+	most         int
 }
 
 func newTraffic(s *Station, mostData int) traffic {
@@ -45,7 +43,7 @@ func newTraffic(s *Station, mostData int) traffic {
 
 // data begins with a serial, lowest byte first.
 func (t *traffic) data(m *Message, serial int64) []byte {
-	for i := range min(m.Size, SerialBytes) {
+	for i := range min(m.Size, timetable.SerialBytes) {
 		t.scratch[i] = byte(serial >> (8 * i))
 	}
 	return t.scratch[:m.Size]
@@ -84,6 +82,16 @@ func (t *traffic) request(now int64) {
 	}
 	if first != math.MaxInt64 {
 		t.Env.SetTimer(requestTimer, now+first-bus)
+	}
+}
+
+// keepPace leaves the requests where they are on the node's clock as the bus's time jumps.
+// Otherwise those that it jumps over would come at once, and count from before they were due.
+func (t *traffic) keepPace(jump int64) {
+	for _, m := range t.own {
+		if at := &t.states[m.Place]; at.next != math.MaxInt64 && !t.ended(at.next) {
+			at.next += jump
+		}
 	}
 }
 
@@ -149,18 +157,10 @@ func (t *traffic) received(m *Message, data []byte, validity int16, f role.Frame
 		t.Alarm(pb.Alarm_ALARM_BAD_FRAME, m, f.Seen)
 		return
 	}
-	var low uint64
-	bytes := min(m.Size, SerialBytes)
-	for i := range bytes {
-		low |= uint64(data[i]) << (8 * i)
-	}
+	// The coordinator finds the rest of the serial, since only it knows what was sent and when.
 	var serial int64
-	if at := &t.states[m.Place]; m.Stream != nil {
-		serial = nearest(low, 8*bytes, t.busTime(f.At)/t.Bus.GetCycleNs())
-	} else {
-		// Where one byte must do, far more can have been lost than can come out of order.
-		serial = nearest(low, 8*bytes, at.expected+120)
-		at.expected = serial + 1
+	for i := range min(m.Size, timetable.SerialBytes) {
+		serial |= int64(data[i]) << (8 * i)
 	}
 	t.record(pb.FttPoint_FTT_POINT_RECEIVED, m.Place, serial, t.recordedTime(f.At), f.Flags)
 	if m.Stream != nil && validity <= 0 {

@@ -199,7 +199,7 @@ func (a *asynchronous) takeTurns(opens int64) {
 		gone := !late && a.send(o)
 		if o.event != nil {
 			if slot := n.Slot(n.Cycle(), o.event, min(opens, now), a.closes); late {
-				n.Journal.Missed(slot, now)
+				n.LetPass(slot, now, true)
 			} else {
 				n.Journal.Sent(slot, pb.SlotUse_SLOT_USE_OTHER_TRAFFIC, o.flying[0].sent)
 			}

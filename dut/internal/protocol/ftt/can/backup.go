@@ -1,6 +1,9 @@
 package can
 
-import pb "github.com/hilbench/hilbench/proto/hilbench/v1"
+import (
+	"github.com/hilbench/hilbench/dut/internal/protocol/ftt"
+	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
+)
 
 // heard takes another master's trigger message, and is a backup afterwards. It reports whether
 // this station has already begun that cycle, as a master that has been passed over.
@@ -37,14 +40,14 @@ func (m *master) patience() int64 {
 	if m.node.medium != nil {
 		return (bus.GetTriggerNs() - bus.GetGuardNs()) / 4
 	}
-	return int64(m.number+1) * (bus.GetTriggerNs() + longestLag)
+	return int64(m.number+1) * (bus.GetTriggerNs() + ftt.LongestLag)
 }
 
 // watch takes over if the trigger message is missing.
 func (m *master) watch(now int64) {
 	n := m.node
 	// After a stall of this host, the message may wait unread.
-	stalled := now-m.due-m.patience() > n.Bus.GetGuardNs()/2+longestLag
+	stalled := now-m.due-m.patience() > n.Bus.GetGuardNs()/2+ftt.LongestLag
 	if stalled || !m.transfer.ready() || n.medium != nil && n.medium.Busy() {
 		m.passOver()
 		return
@@ -84,5 +87,5 @@ func (m *master) takeOver(now int64) {
 	n.Journal.Alarm(pb.Alarm_ALARM_MASTER_LOST, int(n.masters[n.leader]), at)
 	n.Journal.Recovered(max(now, at+n.Bus.GetTriggerNs()-n.Bus.GetGuardNs()))
 	m.active, m.due, m.overdue = true, at, at-m.due
-	m.run(m.bid.sent)
+	m.run(m.Open(m.next, at, at), m.bid.sent)
 }

@@ -1,6 +1,10 @@
 package can
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+
+	schedule "github.com/hilbench/hilbench/internal/ftt"
+)
 
 // kind is the top four bits of an identifier, so also the order in which frames win the bus.
 type kind uint16
@@ -20,7 +24,7 @@ const (
 	// flagBit says of a synchronous frame that its data are fresh. The source leaves it unused in
 	// the other kinds. Here it marks an urgent frame as a bridged message, and a low one as a transfer's.
 	flagBit      = 1 << 6
-	sequenceBits = 3
+	sequenceBits = schedule.CANSequenceBits
 )
 
 func identifier(k kind, flag bool, id int) uint16 {

@@ -7,9 +7,6 @@ import (
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
-// longestLag is how late a trigger message may be, beyond half the guard, in ns.
-const longestLag = 10_000
-
 // master is the active master or a backup. All of them schedule, and one sends the trigger messages.
 type master struct {
 	planner
@@ -26,8 +23,7 @@ type master struct {
 	bidding bool
 	// unannounced is the cycle in hand. It is recorded when it ends, unless another master turns out to have run it.
 	unannounced *ftt.Plan
-	began       int64
-	kept        bool
+	opening     ftt.Opening
 	// overdue is how late that cycle began, if this master took over in it.
 	overdue int64
 }
@@ -43,23 +39,27 @@ func newMaster(n *Node, number int) (*master, error) {
 
 func (m *master) start() {
 	if m.active {
-		m.due = m.node.Env.Now()
-		m.node.Env.SetTimer(triggerTimer, m.due)
+		m.await(m.node.Env.Now())
 	}
 }
 
+func (m *master) await(due int64) {
+	m.due = due
+	m.Await(due)
+	m.node.Env.SetTimer(triggerTimer, due)
+}
+
 func (m *master) timer(now int64) {
-	n := m.node
 	switch {
 	case m.active:
 		m.announce()
 		var sent role.Sent
-		if now-m.due > n.Bus.GetGuardNs()/2+longestLag {
-			n.Journal.Missed(n.Slot(m.next, nil, m.due, m.due+n.Bus.GetTriggerNs()), now)
-		} else {
+		opening := m.Open(m.next, m.due, now)
+		if !opening.Missed {
 			sent = m.send().sent
+			opening.Missed, opening.ByHost = !sent.OK, !sent.OK
 		}
-		m.run(sent)
+		m.run(opening, sent)
 	case m.bidding:
 		m.settleBid(now)
 	default:
@@ -94,11 +94,11 @@ func (m *master) reach(cycle int64) {
 }
 
 // run goes on with the cycle whose trigger message this master has sent, or was kept from sending.
-func (m *master) run(sent role.Sent) {
+func (m *master) run(opening ftt.Opening, sent role.Sent) {
 	n, cycle := m.node, m.next
 	m.reach(cycle - 1)
 	t := m.trigger(cycle)
-	m.unannounced, m.began, m.kept = m.plan(cycle), m.due, !sent.OK
+	m.unannounced, m.opening = m.plan(cycle), opening
 	m.reach(cycle)
 	if n.Last(cycle) {
 		m.announce()
@@ -109,15 +109,15 @@ func (m *master) run(sent role.Sent) {
 		n.Journal.Sent(n.Slot(cycle, nil, m.due, m.due+n.Bus.GetTriggerNs()), pb.SlotUse_SLOT_USE_SYNC, sent)
 		n.begin(t, cycle, sent.At)
 	}
-	m.next, m.due = cycle+1, m.due+n.Bus.GetCycleNs()
-	n.Env.SetTimer(triggerTimer, m.due)
+	m.next = cycle + 1
+	m.await(m.due + n.Bus.GetCycleNs())
 }
 
 func (m *master) announce() {
 	if m.unannounced == nil {
 		return
 	}
-	if m.Announce(m.unannounced, m.began, m.kept); m.overdue > 0 {
+	if m.Announce(m.unannounced, m.opening); m.overdue > 0 {
 		m.record(pb.FttCanPoint_FTT_CAN_POINT_TOOK_OVER, m.unannounced.Cycle, m.overdue)
 	}
 	m.unannounced, m.overdue = nil, 0

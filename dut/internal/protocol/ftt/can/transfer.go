@@ -15,7 +15,7 @@ type transfer struct {
 	epoch  int64
 	server server
 
-	// wrong says that a backup's schedule has differed since the instant since. It is right again from cycle valid.
+	// wrong says that a backup's schedule has differed since that instant on the node's clock. It is right again from cycle valid.
 	wrong bool
 	since int64
 	valid int64
@@ -68,11 +68,11 @@ func (t *transfer) compare(same bool) {
 	case same:
 		t.wrong, n.Unwell = false, false
 		n.Journal.Recovered(now)
-		m.record(pb.FttCanPoint_FTT_CAN_POINT_SYNCHRONISED, m.cycle, now-t.since)
+		m.record(pb.FttCanPoint_FTT_CAN_POINT_SYNCHRONISED, m.cycle, n.Journal.NodeTime(now)-t.since)
 	case t.wrong:
 		t.ask()
 	default:
-		t.wrong, t.since, n.Unwell = true, now, true
+		t.wrong, t.since, n.Unwell = true, n.Journal.NodeTime(now), true
 		n.Journal.Alarm(pb.Alarm_ALARM_SCHEDULE_MISMATCH, int(n.Bus.GetStation()), now)
 		t.ask()
 	}

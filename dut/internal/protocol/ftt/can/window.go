@@ -94,9 +94,9 @@ func (w *window) submit(now int64) {
 			continue
 		}
 		slot := n.Slot(n.Cycle(), m, w.opens, w.closes)
-		if late {
-			n.Journal.Missed(slot, now)
-			n.Abort(m, n.Cycle(), true)
+		if n.Answer(m); late {
+			// A trigger message that is out of turn can end the cycle before its window opens.
+			n.Abort(m, n.Cycle(), n.LetPass(slot, now, now > w.opens))
 			continue
 		}
 		data, validity := n.Value(m)

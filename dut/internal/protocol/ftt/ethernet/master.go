@@ -6,9 +6,6 @@ import (
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
-// longestLag bounds what the master allows for its trigger message to reach the others, in ns.
-const longestLag = 10_000
-
 // master sends the trigger messages, on an absolute schedule.
 type master struct {
 	*ftt.Master
@@ -39,7 +36,12 @@ func newMaster(n *Node) (*master, error) {
 
 func (m *master) start() {
 	m.origin = m.node.Env.Now()
-	m.node.Env.SetTimer(triggerTimer, m.origin)
+	m.await(m.origin)
+}
+
+func (m *master) await(due int64) {
+	m.Await(due)
+	m.node.Env.SetTimer(triggerTimer, due)
 }
 
 // trigger sends the cycle that was built during the last, unless it is too late for that, and builds the next.
@@ -48,16 +50,16 @@ func (m *master) trigger() {
 	due := m.origin + cycle*bus.GetCycleNs()
 	slot, entries := n.Slot(cycle, nil, due, due+bus.GetTriggerNs()), m.encode()
 	var sent role.Sent
-	if now := n.Env.Now(); now-due > bus.GetGuardNs()/2+longestLag {
-		n.Journal.Missed(slot, now)
-	} else {
+	opening := m.Open(cycle, due, n.Env.Now())
+	if !opening.Missed {
 		sent = n.Env.Send(role.Packet{To: role.Everyone, Payload: m.payload, Tag: slot.Number})
 		n.Used(slot, pb.SlotUse_SLOT_USE_SYNC, sent)
+		opening.Missed, opening.ByHost = !sent.OK, !sent.OK
 	}
-	m.Announce(m.plan, due, !sent.OK)
+	m.Announce(m.plan, opening)
 	if sent.OK {
 		// The master does not hear its own frame, so it reckons when the others do.
-		n.begin(cycle, sent.At, sent.At+n.triggerTime+min(bus.GetGuardNs()/8, longestLag), entries)
+		n.begin(cycle, sent.At, sent.At+n.triggerTime+min(bus.GetGuardNs()/8, ftt.LongestLag), entries)
 	}
 	if n.Last(cycle) {
 		n.Journal.Leaving(n.Env.Now())
@@ -65,7 +67,7 @@ func (m *master) trigger() {
 		return
 	}
 	m.Build(m.plan)
-	n.Env.SetTimer(triggerTimer, due+bus.GetCycleNs())
+	m.await(due + bus.GetCycleNs())
 }
 
 // encode writes the trigger message, and returns its entries.

@@ -9,6 +9,7 @@ import (
 	"github.com/hilbench/hilbench/dut/internal/role"
 	"github.com/hilbench/hilbench/internal/frame"
 	schedule "github.com/hilbench/hilbench/internal/ftt"
+	"github.com/hilbench/hilbench/internal/ftt/timetable"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
@@ -20,7 +21,7 @@ const (
 )
 
 const (
-	sequenceBits = 8
+	sequenceBits = schedule.EthernetSequenceBits
 	gapBits      = 96
 )
 
@@ -44,7 +45,7 @@ type Node struct {
 // New returns the role.
 func New(config *pb.FttEthernet) (*Node, error) {
 	bus := config.GetBus()
-	station, err := ftt.NewStation(bus, ftt.SerialBytes, schedule.MaxEthernetData)
+	station, err := ftt.NewStation(bus, timetable.SerialBytes, schedule.MaxEthernetData)
 	if err != nil {
 		return nil, err
 	}

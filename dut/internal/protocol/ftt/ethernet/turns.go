@@ -123,7 +123,7 @@ func (t *turns) take(m *ftt.Message) {
 	}
 	t.slot = n.Slot(n.Cycle(), m, t.begins, t.begins+m.GetTimeNs())
 	if now := n.Env.Now(); now+n.wire(m) > t.slot.Ends {
-		n.Journal.Missed(t.slot, now)
+		n.LetPass(t.slot, now, true)
 		return
 	}
 	k := asynchronous

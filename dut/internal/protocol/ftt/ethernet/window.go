@@ -52,6 +52,7 @@ func (w *window) open(opens int64, entries []byte) (ends int64, polled *ftt.Mess
 		}
 		if ends += length; m.Produced {
 			w.own = append(w.own, s)
+			n.Answer(m)
 		}
 	}
 	if len(w.own) > 0 {
@@ -86,13 +87,8 @@ func (w *window) send() {
 func (w *window) tooLate(s *slot, now int64) bool { return now+w.node.wire(s.message) > s.Ends }
 
 func (w *window) letPass(s *slot, now int64) {
-	byHost := w.tooLate(s, now)
-	if byHost {
-		w.node.Journal.Missed(s.Slot, now)
-	} else {
-		w.node.Journal.Unused(s.Slot)
-	}
-	w.node.Abort(s.message, w.node.Cycle(), byHost)
+	n := w.node
+	n.Abort(s.message, n.Cycle(), n.LetPass(s.Slot, now, w.tooLate(s, now)))
 }
 
 func (w *window) armAbort() {
