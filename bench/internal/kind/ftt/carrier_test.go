@@ -23,7 +23,6 @@ func TestItCarriesLatencySteps(t *testing.T) {
 		r := tap(ideal())
 		o := runOn(t, r, "kind: round-trip, device: hub, link: ethernet, size: 64, count: 200, interval: 2.1ms, protocol: "+c.protocol)
 		o.expect("alarms", "", 0)
-		o.expect("deadline_misses", "", 0)
 		least, most, got := int64(1e18), int64(0), o.Primary()
 		for _, s := range got {
 			least, most = min(least, s.Value), max(most, s.Value)
@@ -36,6 +35,14 @@ func TestItCarriesLatencySteps(t *testing.T) {
 				t.Fatalf("%s: a frame went past the protocol: %+v", c.protocol, f)
 			}
 		}
+	}
+}
+
+func TestCarriedLossesDoNotPassForNoMisses(t *testing.T) {
+	o := runOn(t, simulated.New(), `kind: round-trip, device: hub, link: ethernet, protocol: ftt, interval: 2ms, count: 200,
+		faults: [{at: 50ms, node: b, do: silence, for: 100ms}]`)
+	if f := o.find("deadline_misses", ""); flagged(o.Primary(), runfolder.Lost) != 50 || f.GetNote() == "" || f.Value != nil {
+		t.Errorf("%d were lost, with %v", flagged(o.Primary(), runfolder.Lost), f)
 	}
 }
 

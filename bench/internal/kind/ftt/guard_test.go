@@ -1,0 +1,43 @@
+package ftt_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/hilbench/hilbench/bench/internal/rig"
+)
+
+const tightCAN = "kind: ftt, link: can, cycle: 2ms, window: 1ms, duration: 100ms, streams: [{name: s, bytes: 1, period: 1}], "
+
+// A frame takes 12 µs in the ideal hosts. On CAN it does so twice, of which the 3 bits between frames cover some.
+func TestAGuardThatDoesNotCoverTheHostsIsNamed(t *testing.T) {
+	for keys, want := range map[string]string{
+		tightCAN + "medium: {model: csma-amp, rate: 1Mb/s}, guard: 0":                             "give guard: 21us or more",
+		tightCAN + "medium: {model: csma-amp, rate: 1Mb/s}, guard: 21us":                          "",
+		tightCAN + "medium: {model: csma-amp, rate: 1Mb/s, pre_delay: 98us}":                      "give guard: 197us or more",
+		tightCAN + "medium: {model: csma-amp, rate: 125kb/s}, guard: 0":                           "",
+		"kind: ftt, device: hub, cycle: 1ms, duration: 100ms, guard: 5us, streams: [{period: 1}]": "give guard: 13us or more",
+		"kind: round-trip, device: hub, link: ethernet, count: 9, protocol: {ftt: {guard: 5us}}":  "give guard: 13us or more",
+	} {
+		o := runOn(t, tap(ideal()), keys)
+		if got := o.Warnings(); !strings.Contains(got, want) || want == "" && (got != "" || o.value("over_bound", "") != 0) {
+			t.Errorf("%s: the warnings are %q, want %q; %v are over their bounds", keys, got, want, o.value("over_bound", ""))
+		}
+	}
+}
+
+// unmodelled does not tell how long its hosts take.
+type unmodelled struct{ rig.Rig }
+
+func (r unmodelled) Layout() rig.Layout {
+	layout := r.Rig.Layout()
+	layout.Model = nil
+	return layout
+}
+
+func TestABoundThatIsExceededWithoutAFaultNamesTheGuard(t *testing.T) {
+	o := runOn(t, unmodelled{tap(ideal())}, "kind: ftt, device: hub, cycle: 1ms, duration: 100ms, guard: 1us, tolerance: 50us, streams: [{name: s, period: 1}]")
+	if o.expect("over_bound", "", 1); !strings.Contains(o.Warnings(), "try a longer guard") {
+		t.Errorf("the warnings are %q", o.Warnings())
+	}
+}
