@@ -1,6 +1,7 @@
 package bench_test
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/hilbench/hilbench/reports"
@@ -8,7 +9,8 @@ import (
 
 func TestTheClockSyncSuite(t *testing.T) {
 	r := resultsOf(t, "clock-sync")
-	if r.Verdict != reports.Pass || len(r.Warnings) > 0 {
+	// Two steps silence the master.
+	if r.Verdict != reports.Pass || len(r.Warnings) != 2 || strings.Count(strings.Join(r.Warnings, ""), "node b lost its master") != 2 {
 		t.Errorf("%v: %v", r.Verdict, r.Warnings)
 	}
 	// Only a lost master takes long to notice: up to three Announce intervals of 250 ms.

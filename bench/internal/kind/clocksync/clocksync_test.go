@@ -2,6 +2,7 @@ package clocksync
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -233,6 +234,39 @@ func TestRefusals(t *testing.T) {
 	} {
 		if _, err := kindtest.Try(t, Kinds(), model(steady(3)), "{kind: clock-sync, "+keys+"}"); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", keys, err, want)
+		}
+	}
+}
+
+// deafAndShifted cuts node b off, and then puts it 500 ms ahead of the master that c still follows.
+const deafAndShifted = `device: switch, slaves: 2, duration: 6s, faults: [
+	{at: 8s, node: b, do: drop, side: received, count: 1000000%s}, {at: 10s, node: b, do: shift-clock, by: 500ms}]`
+
+func TestASlaveThatBecomesASecondMasterIsStillHeldAgainstTheFirst(t *testing.T) {
+	for _, stamps := range []string{"kernel", "hardware"} {
+		for _, on := range []rig.Rig{model(steady(3)), apart{model(steady(3)), true}} {
+			r := run(t, on, fmt.Sprintf(deafAndShifted, "")+", stamps: "+stamps)
+			var worst int64
+			for _, s := range r.Primary() {
+				worst = max(worst, s.Value)
+			}
+			if abs(worst-500e6) > 20_000 || !strings.Contains(r.Warnings(), "node b lost its master") || strings.Contains(r.Warnings(), "unknown") {
+				t.Errorf("%s: the worst offset is %d, and the warnings are %q", stamps, worst, r.Warnings())
+			}
+		}
+	}
+}
+
+func TestAnOffsetThatIsUnknownAtTheEndSpoilsItsLimits(t *testing.T) {
+	for _, keys := range []string{fmt.Sprintf(deafAndShifted, "") + ", truth: none", fmt.Sprintf(deafAndShifted, ", frame: sync") + ", stamps: hardware"} {
+		var spoilt []string
+		for _, e := range run(t, model(steady(3)), keys).Entries {
+			if w := e.GetWarning(); slices.Contains(w.GetSpoils(), metricTrueSize) && slices.Contains(w.GetSpoils(), metricEstimateSize) {
+				spoilt = append(spoilt, w.GetLabels()[len(w.GetLabels())-1].GetValue())
+			}
+		}
+		if !slices.Equal(spoilt, []string{"b"}) {
+			t.Errorf("%s: the offsets of %q are spoilt, want those of b", keys, spoilt)
 		}
 	}
 }

@@ -129,6 +129,10 @@ func (c *collector) advance(overdue int64) {
 					break
 				}
 			}
+			// The first node is the best, and so a master for as long as it runs, whether or not it is heard.
+			if r.apart && i > 0 {
+				r.master = c.first
+			}
 			if s.extend(r); r.master != 0 && r.since <= int64(c.length()) {
 				s.unjudged = append(s.unjudged, r)
 			}

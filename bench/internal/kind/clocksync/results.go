@@ -25,7 +25,9 @@ type findings struct {
 	last                  reading
 	syncs, steps, changes int
 	// Of the time after the warm-up.
-	truths, unknown int
+	truths, unknown, apart int
+	// sampled is when the primary series last got a value.
+	sampled int64
 	// The virtual clock has gained so much on the node's in that span, jumps apart. previous is the reading that it ends with.
 	gained, span int64
 	previous     *reading
@@ -73,6 +75,9 @@ func (c *collector) store(slave int, r reading, t truth) {
 	if s.trace == nil { // the first node, which was to be master
 		c.open(slave)
 	}
+	if r.apart && !t.known {
+		return
+	}
 	if r.synced {
 		if s.syncs++; s.syncs > 1 && r.master != s.last.master && r.since >= int64(c.warmup()) {
 			s.changes++
@@ -81,12 +86,15 @@ func (c *collector) store(slave int, r reading, t truth) {
 	}
 	hasTruth := c.tables[slave].truth != nil
 	if t.known || !hasTruth && r.synced {
+		s.sampled = r.since
 		c.follow(s, r, t)
 	}
 	if r.since < int64(c.warmup()) {
 		return
 	}
-	if p := s.previous; p != nil && !r.jumped && !r.resumed {
+	if p := s.previous; r.apart {
+		s.apart++
+	} else if p != nil && !r.jumped && !r.resumed {
 		s.gained, s.span = s.gained+(r.value-p.value)-(r.at-p.at), s.span+r.at-p.at
 	}
 	s.previous = &r
@@ -151,6 +159,7 @@ func (c *collector) conclude(complete bool) {
 		}
 		if complete && (i > 0 || c.outside() || s.syncs > 0) {
 			c.warn(i, s)
+			c.warnOfAbsence(i, s)
 		}
 	}
 }
@@ -183,24 +192,6 @@ func (c *collector) storeFigures(slave int, s *station, complete bool) {
 	for _, f := range []*pb.Figure{settling, correction, {Name: figureSteps, Value: new(float64(s.steps))}, {Name: figureMasterChanges, Value: new(float64(s.changes))}} {
 		f.Step, f.Labels, f.Repeat = c.session.Step, c.labels(slave), uint32(c.part.Repeat)
 		c.session.Folder.Figure(f)
-	}
-}
-
-func (c *collector) warn(slave int, s *station) {
-	const estimateOnly = "its results are the servo's own estimate, which cannot see an asymmetric path"
-	const note, inconclusive = pb.Effect_EFFECT_UNSPECIFIED, pb.Effect_EFFECT_INCONCLUSIVE
-	warn, node := c.session.Warnf, c.nodes[slave]
-	switch stranger := s.last.master-c.first >= uint64(len(c.stations)); {
-	case s.syncs == 0:
-		warn(inconclusive, "node %s never measured its offset: it takes a master's Announce, Sync and Delay_Resp, over raw Ethernet in domain %d, within the step's %v", node, c.Domain, c.length())
-	case c.outside():
-		warn(note, "node %s followed the outside master %016x, so there is no true offset: %s", node, s.last.master, estimateOnly)
-	case stranger:
-		warn(inconclusive, "node %s followed the master %016x, which is not of this step (choose another domain, or give master: outside)", node, s.last.master)
-	case !c.placeable(slave) && c.Truth != "none":
-		warn(note, "node %s has no true offset, which takes a shared clock or probe wires both ways between the first node and the others: %s", node, estimateOnly)
-	case s.unknown > s.truths:
-		warn(inconclusive, "the true offset of node %s could not be had for %d of %d samples (check the probe wires)", node, s.unknown, s.unknown+s.truths)
 	}
 }
 

@@ -14,8 +14,10 @@ type reading struct {
 	// since is about when, from the step's start. at is on the clock of the stamps, and common on the one of the truth.
 	since, at, common, value int64
 	placed                   bool // common is known
-	// master is the identity of the clock that the node has last measured itself against; 0 where it is master, or has not.
+	// master is the identity of the clock that the node has last measured itself against; 0 where it has not, or has been master since.
 	master uint64
+	// apart says that the node has had a master and now has none, so that it is held against the first node.
+	apart bool
 	// synced marks the reading of a Sync's arrival, which has the servo's view.
 	synced                      bool
 	estimate, delay, correction int64
@@ -37,6 +39,8 @@ type station struct {
 	parts          int
 	jumped, broken bool
 	elected, held  uint64
+	// followed says that it has measured itself against a master.
+	followed bool
 	// Readings wait to be placed on the common clock, and then to be judged. line keeps the latest, for other nodes to be held against.
 	unplaced, unjudged, line []reading
 
@@ -86,8 +90,9 @@ func (s *station) complete(r stamp.Record) {
 	}
 	if n.synced {
 		n.resumed = s.held == 0
-		s.held = s.elected
+		s.held, s.followed = s.elected, true
 	}
+	n.apart = s.followed && s.held == 0
 	n.value, n.master, n.jumped, n.stalled = r.Value, s.held, s.jumped, r.Flags&stamp.Stalled != 0
 	s.unplaced, s.jumped = append(s.unplaced, n), false
 }
