@@ -270,3 +270,27 @@ func TestAnOffsetThatIsUnknownAtTheEndSpoilsItsLimits(t *testing.T) {
 		}
 	}
 }
+
+func TestANodeThatIsStillCutOffHasNotRecovered(t *testing.T) {
+	for _, fault := range []string{
+		"silence", "drop, side: received, frame: delay-resp, count: 100000",
+		"drop, side: received, count: 100000", "drop, side: received, frame: announce, count: 100000",
+	} {
+		r := run(t, model(steady(3)), "device: switch, slaves: 2, duration: 4s, faults: [{at: 8s, node: b, do: "+fault+"}]")
+		if r.between("time_to_detect", "1", 0, 1e9); r.figure("time_to_recover", "1").Value != nil {
+			t.Errorf("%s: %v", fault, r.figure("time_to_recover", "1"))
+		}
+	}
+	// The next Delay_Req comes within 30 Sync intervals, and then a Sync.
+	run(t, model(steady(2)), "faults: [{at: 8s, node: b, do: silence, for: 1s}]").between("time_to_recover", "1", 1e9, 1e9+31*7.8125e6)
+}
+
+func TestAFaultOnAFasterClockIsNoPartOfTheSettling(t *testing.T) {
+	for _, on := range []rig.Rig{model(steady(2)), apart{model(steady(2)), true}} {
+		// Node b's clock loses 0.8 ms by then, and one of these faults comes just before a Sync.
+		for at := 8_000_000; at < 8_002_000; at += 500 {
+			r := run(t, on, fmt.Sprintf("sync_interval: 2ms, warmup: 8s, duration: 100ms, faults: [{at: %dus, node: a, do: shift-clock, by: 2s}]", at))
+			r.between(figureSettling, "b", 0.5e9, 2e9)
+		}
+	}
+}

@@ -11,6 +11,9 @@ import (
 	"github.com/hilbench/hilbench/reports/runfolder"
 )
 
+// startSkew is how much later than another a node without a shared clock can start.
+const startSkew = 500 * units.Millisecond
+
 // tables are one slave's series.
 type tables struct {
 	// truth is nil where it cannot be had.
@@ -87,7 +90,7 @@ func (c *collector) store(slave int, r reading, t truth) {
 	hasTruth := c.tables[slave].truth != nil
 	if t.known || !hasTruth && r.synced {
 		s.sampled = r.since
-		c.follow(s, r, t)
+		c.follow(slave, r, t)
 	}
 	if r.since < int64(c.warmup()) {
 		return
@@ -121,7 +124,8 @@ func (c *collector) store(slave int, r reading, t truth) {
 }
 
 // follow adds to the trace, and watches the offset settle until the first fault.
-func (c *collector) follow(s *station, r reading, t truth) {
+func (c *collector) follow(slave int, r reading, t truth) {
+	s := c.stations[slave]
 	offset, row := s.last.estimate, []float64{float64(s.last.estimate) / 1e3, float64(s.last.delay) / 1e3, float64(s.last.correction) / 1e6}
 	if t.known {
 		offset, row = t.offset, slices.Insert(row, 0, float64(t.offset)/1e3)
@@ -131,7 +135,7 @@ func (c *collector) follow(s *station, r reading, t truth) {
 		s.trace.Add(r.since, row...)
 	}
 	switch {
-	case r.since >= int64(c.undisturbed()):
+	case c.disturbed(slave, r):
 	case abs(offset) > int64(c.Tolerance):
 		s.settled = nil
 	case s.settled == nil:
@@ -148,6 +152,25 @@ func (c *collector) undisturbed() units.Duration {
 		}
 	}
 	return until
+}
+
+// disturbed reports whether a fault can have struck by the time of a reading. A fault is timed by
+// its own node's clock, which can be ahead of the slave's.
+func (c *collector) disturbed(slave int, r reading) bool {
+	if len(c.Faults) == 0 {
+		return false
+	}
+	until := int64(c.undisturbed())
+	if c.start.Common == nil { // the nodes' starts and crystals differ by less than this
+		return r.since >= until-min(int64(startSkew)+until/1000, until/8)
+	}
+	now := c.start.Common(slave, c.start.Clocks[slave]+r.since)
+	for station := range c.stations {
+		if now >= c.start.Common(station, c.start.Clocks[station]+until) {
+			return true
+		}
+	}
+	return false
 }
 
 // conclude stores the figures of a round that has begun, however it ended.

@@ -123,6 +123,7 @@ func (m *Machine) enter(state State, parent Identity, now int64) bool {
 	m.coast(now)
 	// Half a period keeps each Sync clear of the Announce before it.
 	m.master.announceDue, m.master.syncDue, m.master.awaitsStamp = now, now+min(m.config.SyncInterval, m.config.AnnounceInterval)/2, false
+	m.master.followed, m.master.rivalled = false, now+coastAfter*m.config.SyncInterval // time to hear of a rival
 	m.slave = slave{requests: m.slave.requests, steered: m.slave.steered, requestDue: never, coastDue: never, syncedAt: now}
 	m.observer.Elected(state, parent, now)
 	return true

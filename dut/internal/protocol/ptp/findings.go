@@ -17,8 +17,8 @@ type findings struct {
 	syncFlags stamp.Flags
 	master    Identity
 	warmAt    int64
-	// alarmed is set until the node has recovered, and off while that is for its offset.
-	alarmed, off bool
+	// alarmed is set until the node has recovered: off while that is for its offset, and orphaned for a lost master.
+	alarmed, off, orphaned bool
 }
 
 func (f *findings) record(point pb.PtpPoint, seq uint64, value int64, flags stamp.Flags) {
@@ -58,6 +58,7 @@ func (f *findings) Measured(s Sample, now int64) {
 	case size > tolerance && !f.off && now >= f.warmAt:
 		f.off = true
 		f.alarm(pb.Alarm_ALARM_CLOCK_OFF, journal.Nobody, now)
+	case f.node.machine.slave.unanswered: // a good estimate does not show that the master hears this node
 	case size <= tolerance/2 || size <= tolerance && !f.off:
 		f.recover(now)
 	}
@@ -68,6 +69,7 @@ func (f *findings) Noticed(trouble Trouble, now int64) {
 	if station := f.master.Clock - (c.GetIdentity() - uint64(c.GetStation())); station < uint64(c.GetStations()) && trouble <= SyncMissing {
 		about = int(station)
 	}
+	f.orphaned = f.orphaned || trouble == MasterLost
 	f.alarm([...]pb.Alarm{
 		MasterLost: pb.Alarm_ALARM_MASTER_LOST, SyncMissing: pb.Alarm_ALARM_SYNC_MISSING,
 		FrameLost: pb.Alarm_ALARM_FRAME_LOST, BadFrame: pb.Alarm_ALARM_BAD_FRAME,
@@ -81,7 +83,7 @@ func (f *findings) alarm(alarm pb.Alarm, about int, now int64) {
 
 func (f *findings) recover(now int64) {
 	if f.alarmed {
-		f.alarmed, f.off = false, false
+		f.alarmed, f.off, f.orphaned = false, false, false
 		f.journal.Recovered(now)
 	}
 }

@@ -195,6 +195,8 @@ func (m *Machine) Receive(payload []byte, at, now int64) {
 		m.announced(&msg, now)
 	case m.state == Master && msg.kind == DelayReq && at != Unstamped:
 		m.answer(&msg, at, now)
+	case m.state == Master && msg.kind == Sync:
+		m.hearRival(&msg, now)
 	case m.state == Slave && msg.source == m.election.parent:
 		m.fromMaster(&msg, at, now)
 	}

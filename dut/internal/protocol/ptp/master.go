@@ -6,6 +6,17 @@ type master struct {
 	// The numbers of the last Announce that was posted, and the last Sync that was taken.
 	announces, syncs uint16
 	awaitsStamp      bool
+	// followed says that a Delay_Req has come since the election, and since another master's last Sync.
+	// Until rivalled, it can have been meant for that one.
+	followed bool
+	rivalled int64
+}
+
+// leads reports whether a slave follows this master, and no other master is heard.
+func (s *master) leads(now int64) bool { return s.followed && now >= s.rivalled }
+
+func (m *Machine) hearRival(sync *message, now int64) {
+	m.master.followed, m.master.rivalled = false, now+coastAfter*intervalOf(sync.logInterval, m.config.SyncInterval)
 }
 
 // next moves a due instant along its grid to beyond now: a stall is never caught up on.
@@ -34,6 +45,7 @@ func (m *Machine) followUp(at int64) {
 }
 
 func (m *Machine) answer(request *message, at, now int64) {
+	m.master.followed = true
 	m.post(message{
 		kind: DelayResp, sequence: request.sequence, correction: request.correction, requester: request.source,
 		logInterval: logOf(m.config.SyncInterval * (minRequestGap + maxRequestGap) / 2), time: m.clock.Read(at),

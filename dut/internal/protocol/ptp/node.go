@@ -119,7 +119,10 @@ func (n *Node) left(ticket uint64, at int64) {
 	if Type(ticket&0xF) == Sync && n.machine.State() == Master {
 		now := n.Env.Now()
 		n.read(now, at, n.machine.Clock().Read(at), 0)
-		n.recover(now)
+		// A node that hears nothing elects itself too, and has mended nothing by that.
+		if !n.orphaned || n.machine.master.leads(now) {
+			n.recover(now)
+		}
 	}
 }
 

@@ -23,6 +23,8 @@ type slave struct {
 	requestDue, coastDue int64
 	// requests is the number of the last Delay_Req that was taken.
 	requests uint16
+	// unanswered is set from when a Delay_Resp is missed until one comes.
+	unanswered bool
 	// steered is set from the first offset on.
 	steered bool
 }
@@ -55,6 +57,7 @@ func (m *Machine) tickSlave(now int64) {
 		return
 	}
 	if x := &s.exchange; x.open && !x.hasT4 && x.syncs >= minRequestGap {
+		s.unanswered = true
 		m.observer.Noticed(FrameLost, now)
 	}
 	m.post(message{kind: DelayReq, sequence: s.requests + 1, logInterval: noInterval}, now)
@@ -89,7 +92,10 @@ func (m *Machine) fromMaster(msg *message, at, now int64) {
 	case Sync, FollowUp:
 		m.halfOfSync(msg, at, now)
 	case DelayResp:
-		if x.open && msg.requester == m.self && msg.sequence == s.requests {
+		if msg.requester != m.self || msg.sequence != s.requests {
+			return
+		}
+		if s.unanswered = false; x.open {
 			x.t4, x.hasT4 = msg.time-msg.correction, true
 			m.measureDelay()
 		}
