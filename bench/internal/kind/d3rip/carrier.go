@@ -62,18 +62,20 @@ func (c *D2Carrier) plan(cargo slotted.Cargo, plane *Plane) (slotted.Carrier, er
 	if err := slotted.NeedEthernet(plane.protocol(nil).Name, cargo.Route); err != nil {
 		return slotted.Carrier{}, err
 	}
-	payload := max(cargo.Payload+plane.overhead()+carriedHeader, rip.LeastPayload)
+	payload := cargo.Payload + plane.overhead() + carriedHeader
 	if payload > min(rip.LongestPayload, cargo.Route.Path.MTU) {
 		return slotted.Carrier{}, suite.Errorf("size", "a slot takes no frame with a payload above %d bytes", min(rip.LongestPayload, cargo.Route.Path.MTU))
 	}
-	eligible := cmp.Or(c.Eligible, c.usualPeriod(cargo, payload))
+	f := c.fit(cargo.Layout, cargo.Route, []string{cargo.Route.From, cargo.Route.To}, payload)
+	f.lag = f.transfer(rip.LeastPayload) // that of the SYNC frame
+	eligible := cmp.Or(c.Eligible, c.usualPeriod(cargo, f))
 	slot := cmp.Or(c.Slot, max(eligible/slotsInPeriod, shortestSlot))
-	station, err := c.station(cargo.Layout, cargo.Route, ends, slot, plane)
+	station, err := c.station(cargo.Layout, f, slot, plane)
 	if err != nil {
 		return slotted.Carrier{}, err
 	}
 	request, err := Request{Eligible: eligible, Deadline: cmp.Or(c.Deadline, min(eligible+wholeMs((ends+1)*slot), maxByte*units.Millisecond)), Channel: 1}.times()
-	if err = cmp.Or(err, fits(station, payload)); err != nil {
+	if err != nil {
 		return slotted.Carrier{}, err
 	}
 	// The step's frames begin at once, so the slots do too, and the clocks settle within them.
@@ -92,6 +94,7 @@ func (c *D2Carrier) plan(cargo slotted.Cargo, plane *Plane) (slotted.Carrier, er
 		if len(round.Tasks) > ends {
 			s.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "the load does not keep to the slots; for traffic that does, give the protocol the key other_traffic")
 		}
+		f.warn(s, slot)
 		warnOfBound(s, station.GetSchedule(), station.GetSchedule().GetRequests(), ends)
 		for i, task := range round.Tasks[:ends] {
 			own := proto.CloneOf(station)
@@ -106,7 +109,7 @@ func (c *D2Carrier) plan(cargo slotted.Cargo, plane *Plane) (slotted.Carrier, er
 }
 
 // usualPeriod returns the shortest time between an end's slots that leaves room for the payload.
-func (c *D2Carrier) usualPeriod(cargo slotted.Cargo, payload int) units.Duration {
+func (c *D2Carrier) usualPeriod(cargo slotted.Cargo, f fit) units.Duration {
 	period := units.Millisecond
 	switch {
 	case c.Slot > 0:
@@ -114,10 +117,7 @@ func (c *D2Carrier) usualPeriod(cargo slotted.Cargo, payload int) units.Duration
 	case cargo.Route.Path.Virtual: // twice in an interval, so that an answer is back within it
 		return max(min(cmp.Or(cargo.Interval/2, hostPeriod), hostPeriod)/period, 1) * period
 	}
-	for period < maxByte*units.Millisecond && c.room(cargo.Route.Path, period/slotsInPeriod) < payload {
-		period += units.Millisecond
-	}
-	return period
+	return slotsInPeriod * f.grow(period/slotsInPeriod, period/slotsInPeriod, maxByte*period/slotsInPeriod)
 }
 
 // wholeMs rounds up.

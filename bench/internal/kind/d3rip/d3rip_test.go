@@ -204,7 +204,7 @@ func TestBadStepsAreRefused(t *testing.T) {
 		"kind: d3rip":                                                         "4 nodes on device cable",
 		"kind: d2rip, link: udp":                                              "raw Ethernet",
 		"kind: d2rip, slot: 10us":                                             "too short for a frame of 64 bytes",
-		"kind: d2rip, silence: 3ms":                                           "silence: ",
+		"kind: d2rip, slot: 3ms, silence: 3ms":                                "silence: ",
 		"kind: d2rip, cycle: [a, b]":                                          "at least one is rt",
 		"kind: d2rip, cycle: [rt, c]":                                         `"c" is none of the step's nodes`,
 		"kind: d2rip, nodes: [a, a]":                                          "given twice",

@@ -24,8 +24,6 @@ const (
 const (
 	// syncCycles is the usual Sync interval, in slots for each node, and settleSyncs how many of those come before the slots.
 	syncCycles, settleSyncs = 32, 40
-	// usableWindow is the share of a window that a frame may fill. The rest is for a late start.
-	usableWindow = 0.8
 )
 
 // Slots holds the keys that a kind and a carrier share. Those that are left out depend on the rig.
@@ -88,10 +86,9 @@ func (p *Plane) protocol(station *pb.RipStation) slotted.Protocol {
 	return protocol
 }
 
-// station returns what all of so many nodes share, but for their cycle and first requests.
-func (k Slots) station(layout rig.Layout, route kind.Route, nodes int, slot units.Duration, plane *Plane) (*pb.RipStation, error) {
-	silence := k.silence(slot)
-	compute := *cmp.Or(k.Compute, new(silence/5))
+// station returns what all nodes share, but for their cycle and first requests.
+func (k Slots) station(layout rig.Layout, f fit, slot units.Duration, plane *Plane) (*pb.RipStation, error) {
+	silence, compute, nodes := k.silence(slot), k.compute(slot), len(f.timing.Nodes)
 	switch {
 	case slot < shortestSlot || slot > longestSlot:
 		return nil, suite.Errorf("slot", "%v is not from %v to %v", slot, shortestSlot, longestSlot)
@@ -102,9 +99,9 @@ func (k Slots) station(layout rig.Layout, route kind.Route, nodes int, slot unit
 	}
 	station := &pb.RipStation{
 		Schedule: &pb.RipSchedule{Nodes: uint32(nodes), SlotNs: int64(slot), SilenceNs: int64(silence), ComputeNs: int64(compute)},
-		RateBps:  lineRate(route.Path), FrameBytes: int32(k.room(route.Path, slot)), Sync: &pb.RipSync{},
+		RateBps:  f.lineRate(), FrameBytes: int32(f.room(slot)), Sync: &pb.RipSync{},
 	}
-	if err := fits(station, rip.LeastPayload); err != nil {
+	if err := f.check(slot); err != nil {
 		return nil, err
 	}
 	var err error
@@ -122,28 +119,8 @@ func (k Slots) silence(slot units.Duration) units.Duration {
 	return cmp.Or(k.Silence, min(slot/2, 500*units.Microsecond))
 }
 
-func lineRate(path rig.Path) int64 {
-	if path.Virtual {
-		return 0
-	}
-	return path.RateBps
-}
-
-// room returns the longest payload that a slot takes.
-func (k Slots) room(path rig.Path, slot units.Duration) int {
-	room := min(path.MTU, rip.LongestPayload)
-	if rate := lineRate(path); rate > 0 {
-		room = min(room, int(usableWindow*float64(slot-k.silence(slot))*float64(rate)/8e9)-frame.Envelope-frame.Gap)
-	}
-	return room
-}
-
-func fits(station *pb.RipStation, payload int) error {
-	if s := station.GetSchedule(); payload > int(station.GetFrameBytes()) {
-		return suite.Errorf("slot", "%v, less a silence of %v, is too short for a frame of %d bytes at %s", units.Duration(s.GetSlotNs()),
-			units.Duration(s.GetSilenceNs()), payload+frame.Envelope, units.FormatBitRate(float64(station.GetRateBps())))
-	}
-	return nil
+func (k Slots) compute(slot units.Duration) units.Duration {
+	return *cmp.Or(k.Compute, new(k.silence(slot)/5))
 }
 
 // syncInterval is 0 for nodes that read one clock.

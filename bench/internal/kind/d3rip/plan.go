@@ -25,6 +25,7 @@ const (
 // measurement is a planned step.
 type measurement struct {
 	cell      cell
+	fit       fit
 	station   *pb.RipStation
 	round     rig.Round
 	simulated bool
@@ -44,14 +45,15 @@ func (p *Params) plan(layout rig.Layout, application string, layers Layers, plan
 	if err != nil {
 		return kind.Plan{}, err
 	}
-	station, err := p.station(layout, route, len(nodes), cmp.Or(p.Slot, usualSlot(c, route.Path)), plane)
+	f := p.fit(layout, route, nodes, c.longestMessage()+plane.overhead())
+	station, err := p.station(layout, f, cmp.Or(p.Slot, f.grow(usualSlot(c, route.Path), units.Millisecond, longestSlot)), plane)
 	if err != nil {
 		return kind.Plan{}, err
 	}
-	if err := cmp.Or(p.schedule(station, nodes, c, layers), fits(station, c.longestMessage()+plane.overhead()), p.span(station, layout)); err != nil {
+	if err := cmp.Or(p.schedule(station, nodes, c, layers), p.span(station, layout)); err != nil {
 		return kind.Plan{}, err
 	}
-	m := &measurement{cell: c, station: station, simulated: layout.Simulated}
+	m := &measurement{cell: c, fit: f, station: station, simulated: layout.Simulated}
 	m.round = rig.Round{Device: route.Path.Name, Period: station.GetSchedule().GetSlotNs(), Wait: p.Choice()}
 	for i, node := range nodes {
 		own := proto.CloneOf(station)
@@ -154,7 +156,9 @@ func (m *measurement) Measure(ctx context.Context, s *kind.Session, part kind.Pa
 	if len(m.cell.unsent) > 0 {
 		s.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "no node sends the input events %v of the files", slices.Compact(slices.Sorted(slices.Values(m.cell.unsent))))
 	}
-	storeTime(s, part, figureSlot, units.Duration(m.station.GetSchedule().GetSlotNs()), "")
+	slot := units.Duration(m.station.GetSchedule().GetSlotNs())
+	storeTime(s, part, figureSlot, slot, "")
+	m.fit.warn(s, slot)
 	l := newLedger(m, s, part)
 	outcomes, err := s.Round(ctx, part, m.round, l)
 	if l.settle(everything); err == nil {

@@ -41,7 +41,7 @@ type schedule struct {
 	keys    *Keys
 	layout  rig.Layout
 	route   kind.Route
-	timing  timing
+	timing  slotted.Timing
 	members []member
 	// order holds places in members.
 	order                 []int
@@ -64,15 +64,15 @@ func (k *Keys) resolve(layout rig.Layout, route kind.Route, members []member, ex
 	if err := s.enlist(extra); err != nil {
 		return nil, err
 	}
-	s.timing = timing{path: route.Path, model: layout.Model, nodes: s.nodes()}
-	s.osBuffer, s.drift = or(k.OSBuffer, s.timing.osBuffer()), or(k.Drift, Allowance)
+	s.timing = slotted.Timing{Path: route.Path, Model: layout.Model, Nodes: s.nodes()}
+	s.osBuffer, s.drift = or(k.OSBuffer, s.usualOSBuffer()), or(k.Drift, Allowance)
 	for _, m := range s.members {
 		s.largest = max(s.largest, m.size)
 	}
 	if most := min(route.Path.MTU, 1500) + frame.Envelope; s.largest > most {
 		return nil, suite.Errorf("size", "a TDMA frame on %s has at most %d bytes, not %d", route.Path.Name, most, s.largest)
 	}
-	if wire := s.timing.wire(s.largest + frame.Gap); k.Slot != nil && *k.Slot < wire && route.Path.RateBps > 0 {
+	if wire := s.timing.Wire(s.largest + frame.Gap); k.Slot != nil && *k.Slot < wire && route.Path.RateBps > 0 {
 		return nil, suite.Errorf("slot", "a frame of %d bytes holds %s for %v, so %v is too short", s.largest, route.Path.Name, wire, *k.Slot)
 	}
 	return s, s.fit()
@@ -117,9 +117,9 @@ func (s *schedule) enlist(extra member) error {
 // transfer is the longest that a frame of that size takes.
 func (s *schedule) transfer(size int) units.Duration {
 	if given := s.keys.Transfer; given != nil {
-		return max(*given-s.timing.wire(s.largest-size), s.timing.wire(size))
+		return max(*given-s.timing.Wire(s.largest-size), s.timing.Wire(size))
 	}
-	return s.timing.transfer(size)
+	return s.timing.Transfer(size)
 }
 
 // leastSlot is the slot that Lu's formula gives for a size.
@@ -134,7 +134,7 @@ func (s *schedule) grace(slot units.Duration, size int) units.Duration {
 
 // frames is how many a member gets into a slot even where it wakes late by the whole OS buffer.
 func (s *schedule) frames(m member) int {
-	return 1 + int(max(0, s.grace(s.slot, m.size)-s.osBuffer)/s.timing.pitch(m.size))
+	return 1 + int(max(0, s.grace(s.slot, m.size)-s.osBuffer)/s.pitch(m.size))
 }
 
 func (s *schedule) cycle() units.Duration { return units.Duration(len(s.order)) * s.slot }

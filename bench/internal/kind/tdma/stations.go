@@ -54,7 +54,7 @@ func (s *schedule) shared(places []int) *pb.TdmaSchedule {
 	// By default a client knows only the part of a sync frame's time that no path is faster than.
 	var delay units.Duration
 	if s.route.Path.RateBps > 0 {
-		delay = s.timing.wire(frame.MinSize + preamble)
+		delay = s.timing.Wire(frame.MinSize + slotted.Preamble)
 	}
 	delay = or(s.keys.SyncDelay, delay)
 	m := &pb.TdmaSchedule{
@@ -85,7 +85,7 @@ func (s *schedule) stations(places []int) (stations []*pb.TdmaStation) {
 	for i, m := range s.members {
 		stations = append(stations, &pb.TdmaStation{
 			Schedule: shared, Station: uint32(places[i]), MessageBytes: int32(m.size - frame.Envelope - frame.TDMAHeader),
-			GraceNs: int64(s.grace(s.slot, m.size)), FrameNs: int64(s.timing.pitch(m.size)),
+			GraceNs: int64(s.grace(s.slot, m.size)), FrameNs: int64(s.pitch(m.size)),
 		})
 	}
 	return stations

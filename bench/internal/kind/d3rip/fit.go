@@ -1,0 +1,92 @@
+package d3rip
+
+import (
+	"sort"
+
+	"github.com/hilbench/hilbench/bench/internal/kind"
+	"github.com/hilbench/hilbench/bench/internal/kind/slotted"
+	"github.com/hilbench/hilbench/bench/internal/rig"
+	"github.com/hilbench/hilbench/bench/internal/suite"
+	"github.com/hilbench/hilbench/internal/frame"
+	"github.com/hilbench/hilbench/internal/rip"
+	"github.com/hilbench/hilbench/internal/units"
+	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
+)
+
+// usableWindow is the share of a window that a frame may fill on its sender's wire. The rest is for a late start.
+const usableWindow = 0.8
+
+// fit tells which slots hold a step's frames on its path.
+type fit struct {
+	keys   Slots
+	timing slotted.Timing
+	// payload is the longest that cannot be fragmented.
+	payload int
+	// lag is how late a node's slots can begin because IEEE 1588 has yet to measure the path.
+	lag units.Duration
+}
+
+func (k Slots) fit(layout rig.Layout, route kind.Route, nodes []string, payload int) fit {
+	return fit{keys: k, timing: slotted.Timing{Path: route.Path, Model: layout.Model, Nodes: nodes}, payload: max(payload, rip.LeastPayload)}
+}
+
+func (f fit) lineRate() int64 {
+	if f.timing.Path.Virtual {
+		return 0
+	}
+	return f.timing.Path.RateBps
+}
+
+func (f fit) window(slot units.Duration) units.Duration { return slot - f.keys.silence(slot) }
+
+func (f fit) transfer(payload int) units.Duration { return f.timing.Transfer(payload + frame.Envelope) }
+
+// leaves reports whether a payload is off its sender's wire in time.
+func (f fit) leaves(slot units.Duration, payload int) bool {
+	return f.lineRate() == 0 || float64(f.timing.Wire(payload+frame.Envelope+frame.Gap)) <= usableWindow*float64(f.window(slot))
+}
+
+// holds reports whether it also arrives before the silence, and despite the lag before the next slot is decided.
+func (f fit) holds(slot units.Duration, payload int) bool {
+	return f.timing.Path.Virtual || f.leaves(slot, payload) && f.transfer(payload)+max(f.lag-f.keys.compute(slot), 0) <= f.window(slot)
+}
+
+// room returns the longest payload to send in a slot.
+func (f fit) room(slot units.Duration) int {
+	most := min(f.timing.Path.MTU, rip.LongestPayload)
+	return max(sort.Search(most, func(n int) bool { return !f.holds(slot, n+1) }), f.payload)
+}
+
+// grow lengthens a slot by so much at a time, until it holds the payload or is the longest.
+func (f fit) grow(slot, by, longest units.Duration) units.Duration {
+	for slot+by <= longest && !f.holds(slot, f.payload) {
+		slot += by
+	}
+	return slot
+}
+
+// check refuses a slot that is known to be too short. A live path's transfer time is a guess, and left to warn.
+func (f fit) check(slot units.Duration) error {
+	const tooShort = "%v, less a silence of %v, is too short for a frame of %d bytes"
+	silence, size := f.keys.silence(slot), f.payload+frame.Envelope
+	switch {
+	case f.payload > f.timing.Path.MTU:
+		return suite.Errorf("device", "its MTU of %d bytes is below a message's %d", f.timing.Path.MTU, f.payload)
+	case !f.leaves(slot, f.payload):
+		return suite.Errorf("slot", tooShort+" at %s; %v holds it", slot, silence, size, units.FormatBitRate(float64(f.lineRate())), f.enough(slot))
+	case f.timing.Model != nil && !f.holds(slot, f.payload):
+		return suite.Errorf("slot", tooShort+", which takes %v across %s; %v holds it", slot, silence, size, f.transfer(f.payload), f.timing.Path.Name, f.enough(slot))
+	}
+	return nil
+}
+
+func (f fit) warn(s *kind.Session, slot units.Duration) {
+	if !f.holds(slot, f.payload) {
+		s.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "a frame of %d bytes takes about %v if %s stores and forwards, and then misses a slot of %v: losses and alarms can be the slot's doing (%v holds it)",
+			f.payload+frame.Envelope, f.transfer(f.payload), f.timing.Path.Name, slot, f.enough(slot))
+	}
+}
+
+func (f fit) enough(slot units.Duration) units.Duration {
+	return f.grow(slot, shortestSlot, longestSlot)
+}

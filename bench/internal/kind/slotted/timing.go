@@ -1,0 +1,80 @@
+package slotted
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/hilbench/hilbench/bench/internal/rig"
+	"github.com/hilbench/hilbench/dut/sim"
+	"github.com/hilbench/hilbench/internal/frame"
+	"github.com/hilbench/hilbench/internal/units"
+)
+
+// What is assumed of a live rig.
+const (
+	// hostTime is a frame's time in two hosts.
+	hostTime = 50 * units.Microsecond
+	// assumedRate stands in for one that the rig does not know.
+	assumedRate = 100_000_000
+)
+
+// Preamble is how many bytes go before a frame.
+const Preamble = 8
+
+// Timing tells how long frames take between some nodes of a path.
+type Timing struct {
+	Path  rig.Path
+	Model *sim.Rig // nil on a live rig
+	Nodes []string
+}
+
+// Wire returns the time of so many bytes.
+func (t Timing) Wire(bytes int) units.Duration {
+	if t.Path.Virtual {
+		return 0
+	}
+	rate := cmp.Or(t.Path.RateBps, assumedRate)
+	return units.Duration((8e9*int64(bytes) + rate - 1) / rate)
+}
+
+// Transfer returns the longest time from a send call to the arrival, on an idle path.
+// A model's is exact for a cable, a hub and a switch. A live path is taken to hold a switch.
+func (t Timing) Transfer(size int) units.Duration {
+	if t.Model == nil {
+		return hostTime + 2*t.Wire(size+Preamble)
+	}
+	device := t.Path.Model
+	size = max(size, device.Shortest())
+	var send, receive units.Duration
+	for _, node := range t.Model.Nodes {
+		if slices.Contains(t.Nodes, node.Name) {
+			out, in := t.nicTimes(node, size)
+			send, receive = max(send, out+2*node.Costs.ClockRead), max(receive, in+node.Costs.ClockRead)
+		}
+	}
+	crossing := device.Delay + t.Wire(size+Preamble)
+	switch device.Medium {
+	case "switch":
+		crossing += t.Wire(size + Preamble)
+	case "cut-through":
+		crossing += t.Wire(frame.EthernetHeader + Preamble)
+	}
+	return send + crossing + receive
+}
+
+func (t Timing) nicTimes(node sim.Node, size int) (send, receive units.Duration) {
+	port, _ := t.Path.Port(node.Name)
+	nic := node.NICs[max(0, slices.IndexFunc(node.NICs, func(n sim.NIC) bool { return n.Name == port.Interface }))]
+	longest := func(d sim.Delay) units.Duration {
+		return d.Fixed + units.Duration(math.Ceil(float64(d.PerByte)*float64(size))) + d.Random
+	}
+	device := t.Path.Model
+	send, receive = *cmp.Or(device.PreDelay, new(longest(nic.Send))), *cmp.Or(device.PostDelay, new(longest(nic.Receive)))
+	for _, own := range device.Nodes {
+		if own.Name == node.Name {
+			send, receive = *cmp.Or(own.PreDelay, &send), *cmp.Or(own.PostDelay, &receive)
+		}
+	}
+	return send, receive
+}
