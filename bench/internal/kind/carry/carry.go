@@ -62,16 +62,20 @@ func (k Keys) Over(plan kind.Plan, cargo slotted.Cargo, spoils ...string) (kind.
 	}
 	carrier.Protocol.Spoils = slices.Concat(carrier.Protocol.Spoils, spoils)
 	plan.Nodes = slices.Concat(plan.Nodes, carrier.Nodes)
-	plan.Measurement = &carried{inner: plan.Measurement, carrier: carrier}
+	plan.Measurement = &carried{inner: plan.Measurement, carrier: carrier, cargo: cargo}
 	return slotted.Watch(plan, carrier.Protocol, k.Timetable)
 }
 
 type carried struct {
 	inner   kind.Measurement
 	carrier slotted.Carrier
+	cargo   slotted.Cargo
 }
 
 func (c *carried) Measure(ctx context.Context, s *kind.Session, part kind.Part) error {
+	if !c.cargo.Poisson {
+		c.carrier.Rhythm.WarnOfLock(s, c.cargo.Interval, c.cargo.Samples, ", or schedule: poisson")
+	}
 	defer s.Intercept(func(next kind.Runner) kind.Runner {
 		return func(ctx context.Context, round rig.Round, collector rig.Collector) ([]*pb.Outcome, error) {
 			if round.Device == "" { // a calibration

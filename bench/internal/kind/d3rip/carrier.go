@@ -105,7 +105,7 @@ func (c *D2Carrier) plan(cargo slotted.Cargo, plane *Plane) (slotted.Carrier, er
 		round.Period, round.Linger = int64(slot), round.Linger+int64(2*period)
 		return nil
 	}
-	return slotted.Carrier{Protocol: plane.protocol(station), Carry: carry}, nil
+	return slotted.Carrier{Protocol: plane.protocol(station), Rhythm: slotted.Rhythm{Cycle: period}, Carry: carry}, nil
 }
 
 // usualPeriod returns the shortest time between an end's slots that leaves room for the payload.

@@ -75,7 +75,7 @@ func (f *Frames) resolve(layout rig.Layout) (t traffic, err error) {
 
 func (t traffic) plan(m kind.Measurement) (kind.Plan, error) {
 	plan := t.load.Under(kind.Plan{Device: t.route.Path.Name, Nodes: []string{t.route.From, t.route.To}, Divisible: true, Estimate: t.estimate(), Measurement: m})
-	cargo := slotted.Cargo{Layout: t.layout, Route: t.route, Payload: int(t.payload), Interval: t.Interval, Probed: t.probed, Load: t.load.Cargo()}
+	cargo := slotted.Cargo{Layout: t.layout, Route: t.route, Payload: int(t.payload), Interval: t.Interval, Samples: t.releases(), Poisson: t.Schedule == "poisson", Probed: t.probed, Load: t.load.Cargo()}
 	return t.Over(plan, cargo, metricOneWay, metricOneWayRaw, metricRoundTrip, metricRoundTripNet)
 }
 

@@ -16,6 +16,10 @@ type Cargo struct {
 	Payload int
 	// Interval is the time between two frames of one end; 0 where they go back to back.
 	Interval units.Duration
+	// Samples is how many frames a step times to learn their latency, and Poisson says that Interval is only their mean.
+	// A loop, which does well to keep in step with its slots, has none.
+	Samples int64
+	Poisson bool
 	// Probed says that the step takes the first wire each way between its ends.
 	Probed bool
 	// Load is nil without one. Its sender and its receiver follow the ends among a round's tasks.
@@ -41,6 +45,8 @@ type CarrierKeys interface {
 // Carrier is a protocol that is planned under a step.
 type Carrier struct {
 	Protocol Protocol
+	// Rhythm is that of the ends' slots.
+	Rhythm Rhythm
 	// Nodes are those that it uses beyond the route's two.
 	Nodes []string
 	// Carry puts the protocol under a round's tasks, which it may change, and may append its own.

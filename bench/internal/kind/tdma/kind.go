@@ -141,6 +141,9 @@ type measurement struct {
 }
 
 func (m *measurement) Measure(ctx context.Context, s *kind.Session, part kind.Part) error {
+	if m.Interval > 0 {
+		m.schedule.rhythm().WarnOfLock(s, m.Interval, int64(m.Duration/m.Interval), ", or 0 for the longest wait")
+	}
 	var places []int
 	for i := range m.schedule.members {
 		places = append(places, i)

@@ -152,6 +152,13 @@ func (s *schedule) syncSlot() units.Duration {
 	return or(s.keys.SyncSlot, min(s.slot, s.leastSlot(frame.MinSize)))
 }
 
+func (s *schedule) rhythm() slotted.Rhythm {
+	if s.keys.Sync == syncOff {
+		return slotted.Rhythm{Cycle: s.cycle()}
+	}
+	return slotted.Rhythm{Cycle: s.cycle(), Span: s.syncSlot() + units.Duration(s.syncEvery())*s.cycle()}
+}
+
 // capacity is how many frames a second a member's slots hold.
 func (s *schedule) capacity(place int) float64 {
 	cycle, slots := s.cycle().Seconds(), 0
