@@ -158,6 +158,15 @@ func TestAFaultsTimeCountsFromTheFirstSlot(t *testing.T) {
 		expect(figures{"events_delivered": 12})
 }
 
+func TestAFaultWithTheFirstMessageWaitsForTheSlots(t *testing.T) {
+	for _, fault := range []string{"corrupt-state", "silence, for: 100ms", "drop"} {
+		r := simulate(t, "kind: d3rip, duration: 300ms, faults: [{message: 1, node: a, do: "+fault+"}]")
+		if r.figure("time_to_detect") > 12*ms || r.figure("time_to_recover") > 150*ms {
+			t.Errorf("%s: an alarm after %v ns, and recovery after %v", fault, r.figure("time_to_detect"), r.figure("time_to_recover"))
+		}
+	}
+}
+
 // files writes the example files with some text replaced, and returns the key.
 func files(t *testing.T, replace ...string) string {
 	var paths []string

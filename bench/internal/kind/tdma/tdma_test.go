@@ -146,6 +146,8 @@ func TestAFaultCanComeWithAMessage(t *testing.T) {
 			t.Errorf("sample %d is %v; only b's fifth message is lost", i, s)
 		}
 	}
+	// The first mark would mend a fault that came before it.
+	simulate(t, faulty+"faults: [{message: 1, node: c, do: corrupt-state}]").raises("out_of_turn")
 }
 
 // apart is a model whose nodes' stamps cannot be brought onto one clock, as on a rack.

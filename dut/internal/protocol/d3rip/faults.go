@@ -3,7 +3,12 @@ package d3rip
 import "github.com/hilbench/hilbench/internal/rip/wire"
 
 // NextMessage implements fault.Counter. Dummies, heartbeats and flags have no number.
-func (s *Station) NextMessage() uint64 { return uint64(s.replica.Messages) + 1 }
+func (s *Station) NextMessage() uint64 {
+	if s.replica.Slot < 0 {
+		return 0
+	}
+	return uint64(s.replica.Messages) + 1
+}
 
 // Sort implements fault.Sorter.
 func (s *Station) Sort(frameType uint16, payload []byte) string {

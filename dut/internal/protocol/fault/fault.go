@@ -18,7 +18,8 @@ type Sorter interface {
 
 // Counter is a protocol that numbers its messages from 1, so that a fault can come with one.
 type Counter interface {
-	// NextMessage is the number of the message that the node will send or receive next.
+	// NextMessage is the number of the message that the node will send or receive next. It is 0 until the
+	// node's slots begin, so that a fault with the first message does not strike during the start-up.
 	NextMessage() uint64
 }
 

@@ -163,7 +163,12 @@ func (*Station) Sort(frameType uint16, payload []byte) string {
 }
 
 // NextMessage implements fault.Counter: a station numbers the messages that it sends.
-func (s *Station) NextMessage() uint64 { return s.messages + 1 }
+func (s *Station) NextMessage() uint64 {
+	if !s.running {
+		return 0
+	}
+	return s.messages + 1
+}
 
 // CorruptState implements fault.Corruptible. The order is off by a slot until the next
 // mark, or else the serial numbers skip one.
