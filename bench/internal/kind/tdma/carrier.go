@@ -52,6 +52,9 @@ func (c *Carrier) members(cargo slotted.Cargo) ([]member, error) {
 	if cargo.Interval > 0 {
 		from.rate = 1 / cargo.Interval.Seconds()
 	}
+	if !cargo.Poisson {
+		from.burst, from.interval = 1, cargo.Interval
+	}
 	to := from
 	to.node = cargo.Route.To
 	load := cargo.Load

@@ -55,7 +55,11 @@ func (r *results) Conclude(outcomes []*pb.Outcome) {
 		r.store(figureBound, ns, nil, "there is none without sync")
 	} else {
 		r.store(figureCycle, ns, new(float64(r.cycle())), fmt.Sprintf("%s; a sync slot of %v every %d cycles", order, r.syncSlot(), r.syncEvery()))
-		r.store(figureBound, ns, new(float64(r.bound(r.timed))), "of one way, by the schedule, without faults or backlog")
+		note := "of one way, by the schedule, without faults or foreign traffic"
+		if m := r.members[0]; m.rate > 0 && m.interval == 0 {
+			note += ", for a frame that finds room in the next slot"
+		}
+		r.store(figureBound, ns, new(float64(r.bound(r.timed))), note)
 	}
 	// On a live rig the formula's terms are guesses, unless the keys give the transfer time.
 	if least := r.leastSlot(r.largest); r.slot < least && (r.layout.Simulated || r.keys.Transfer != nil) {

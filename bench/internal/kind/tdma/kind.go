@@ -82,6 +82,7 @@ func (p *Params) Plan(layout rig.Layout, _ []kind.Plan) (kind.Plan, error) {
 	each := member{size: p.Size, frames: int(p.Frames), key: "interval"}
 	if p.Interval > 0 {
 		each.frames, each.rate = 1, float64(p.Frames)/p.Interval.Seconds()
+		each.burst, each.interval = int(p.Frames), p.Interval
 	}
 	from, to := each, each
 	from.node, to.node = route.From, route.To
@@ -92,8 +93,8 @@ func (p *Params) Plan(layout rig.Layout, _ []kind.Plan) (kind.Plan, error) {
 	if err != nil {
 		return kind.Plan{}, err
 	}
-	if p.Duration < s.bound(len(s.members)) {
-		return kind.Plan{}, suite.Errorf("duration", "%v is too short for a cycle of %v", p.Duration, s.cycle())
+	if bound := s.bound(len(s.members)); p.Duration < bound {
+		return kind.Plan{}, suite.Errorf("duration", "%v is too short for a cycle of %v, in which a message can take %v", p.Duration, s.cycle(), bound)
 	}
 	foreign, err := p.foreign(s).Plan(route)
 	if err != nil {

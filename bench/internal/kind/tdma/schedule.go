@@ -30,6 +30,9 @@ type member struct {
 	// size is that of its longest frame. It sends rate frames a second, and at least frames in a slot.
 	size, frames int
 	rate         float64
+	// It offers burst frames at once, every interval. Without an interval, each finds room in the next slot.
+	burst    int
+	interval units.Duration
 	// key is what to blame where they do not fit.
 	key string
 	// elastic says that it gets as many slots as it needs, unless the keys give an order.
@@ -171,16 +174,4 @@ func (s *schedule) capacity(place int) float64 {
 		}
 	}
 	return float64(slots*s.frames(s.members[place])) / cycle
-}
-
-// bound is the longest that a frame of the first so many members takes, where it finds room in
-// its owner's next slot: the wait for that, a sync slot, and the slot itself.
-func (s *schedule) bound(members int) units.Duration {
-	longest := 0
-	for i, owner := range s.order {
-		if owner < members {
-			longest = max(longest, 1+slices.Index(slices.Concat(s.order[i+1:], s.order), owner))
-		}
-	}
-	return units.Duration(longest+1)*s.slot + s.syncSlot()
 }

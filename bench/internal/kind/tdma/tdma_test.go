@@ -51,6 +51,27 @@ func TestTheWorstDelay(t *testing.T) {
 	}
 }
 
+func TestTheBoundCountsTheMessagesThatWaitAhead(t *testing.T) {
+	// The fourth frame waits for four cycles of two slots of 143 µs, and a sync slot of 59, and then has its own slot.
+	const burst = "kind: tdma, device: hub, size: 1000, frames: 4, interval: 17ms"
+	simulate(t, burst).within("delay_bound", (8*143+59+143)*us, (8*143+59+143)*us)
+	for _, step := range []string{
+		burst, burst + ", slot: 250us", burst + ", order: [a, b, a, b, b]",
+		"kind: tdma, device: switch, size: 1000, frames: 60, interval: 50021us, sync_every: 3",
+		"kind: tdma, device: hub, slot: 60us, sync_slot: 1ms, interval: 227us, duration: 200ms",
+		"kind: one-way, link: ethernet, device: hub, protocol: {tdma: {slot: 60us, sync_slot: 1ms}}, interval: 227us",
+	} {
+		r := simulate(t, step)
+		var most int64
+		for _, s := range r.Primary() {
+			if most = max(most, s.Value); !s.Flags.HasValue() {
+				t.Fatalf("%s: a message is %v", step, s.Flags)
+			}
+		}
+		r.within("delay_bound", float64(most), 1.5*float64(most))
+	}
+}
+
 func TestThroughputIsWhatTheSlotsHold(t *testing.T) {
 	// Two slots of three frames in each of ten cycles, and a sync slot.
 	const want = 20 * 3 * 1500 * 8 / 10.059e-3
