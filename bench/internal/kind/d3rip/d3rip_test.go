@@ -167,6 +167,33 @@ func TestAFaultWithTheFirstMessageWaitsForTheSlots(t *testing.T) {
 	}
 }
 
+func TestAScheduleThatStarvesIEEE1588RaisesNoAlarm(t *testing.T) {
+	for slot, starves := range map[string]bool{"": false, ", slot: 3ms": true} {
+		step := "kind: d3rip, application: simple-machine" + slot
+		r := simulate(t, step)
+		r.expect(figures{"alarms": 0})
+		dropped := simulate(t, step+", faults: [{at: 300ms, node: a, do: drop, frame: message}]")
+		if dropped.figure("time_to_recover") > 30*ms || r.warns("IEEE 1588") != starves || dropped.warns("IEEE 1588") != starves {
+			t.Errorf("%s: recovery after %v ns, and the warnings %q", step, dropped.figure("time_to_recover"), dropped.Warnings())
+		}
+		if f := simulate(t, step+", faults: [{message: 2, node: a, do: delay, frame: message, by: 100us}]").Figure("time_to_detect"); f.Value != nil {
+			t.Errorf("%s: a harmless fault: %v", step, f)
+		}
+	}
+	// A master that has slots, and is not heard in them, is still missed.
+	for _, keys := range []string{"faults: [{at: 1s, node: a, do: drop, frame: ptp, count: 1000}]", "interface: tsil, instants: slot-start, faults: [{at: 1s, node: a, do: silence}]"} {
+		if r := simulate(t, "kind: d2rip, "+keys); r.figure("alarms_master_lost") != 1 || r.figure("time_to_detect") > 800*ms {
+			t.Errorf("%s: an alarm after %v ns", keys, r.figure("time_to_detect"))
+		}
+	}
+}
+
+func TestRollbacksWithoutAFaultAreWarnedOf(t *testing.T) {
+	if r, err := try(t, simulated.New(), "kind: d3rip, duration: 300ms, medium: {model: hub, loss: 2%}"); err != nil || !r.warns("rolled back without a fault") {
+		t.Errorf("%v, and the warnings %q", err, r.Warnings())
+	}
+}
+
 // files writes the example files with some text replaced, and returns the key.
 func files(t *testing.T, replace ...string) string {
 	var paths []string

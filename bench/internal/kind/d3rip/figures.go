@@ -112,6 +112,9 @@ func (l *ledger) conclude(outcomes []*pb.Outcome) {
 	if l.rollbacks.count > 0 {
 		l.count(figureFlaggedIn, l.rollbacks.flaggedIn, "the message that the first flag took the place of")
 		l.count(figureResumedAt, l.rollbacks.resumedAt, "the message that followed it")
+		if l.faultless {
+			l.session.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "the nodes rolled back without a fault in the timetable: frames were lost or missed their slots (see the alarms, and limit rollbacks)")
+		}
 	}
 	l.concludeOther()
 }
@@ -136,8 +139,12 @@ func (l *ledger) concludeSchedule() {
 }
 
 func (l *ledger) concludeOther() {
-	if l.station.GetSync().GetIntervalNs() > 0 && slices.Min(l.each(pb.RipPoint_RIP_POINT_OTHER_SLOTS)) == 0 {
-		l.session.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "a node had no slot for other traffic, so IEEE 1588 could not keep the clocks together")
+	if interval := l.station.GetSync().GetIntervalNs(); interval > 0 {
+		const perSync = 3 // the master's Announce, Sync and Follow_Up
+		slots, syncs := l.each(pb.RipPoint_RIP_POINT_OTHER_SLOTS), l.station.GetSlots()*l.station.GetSchedule().GetSlotNs()/interval
+		if slices.Min(slots) == 0 || slots[0] < perSync*syncs {
+			l.session.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "a node had too few slots for other traffic, so IEEE 1588 could not keep the clocks together")
+		}
 	}
 	if l.station.GetTraffic() == nil {
 		return

@@ -29,6 +29,7 @@ type measurement struct {
 	station   *pb.RipStation
 	round     rig.Round
 	simulated bool
+	faultless bool
 	tables    tables
 }
 
@@ -46,14 +47,14 @@ func (p *Params) plan(layout rig.Layout, application string, layers Layers, plan
 		return kind.Plan{}, err
 	}
 	f := p.fit(layout, route, nodes, c.longestMessage()+plane.overhead())
-	station, err := p.station(layout, f, cmp.Or(p.Slot, f.grow(usualSlot(c, route.Path), units.Millisecond, longestSlot)), plane)
+	station, err := p.station(layout, f, cmp.Or(p.Slot, f.grow(usualSlot(c, route.Path, plane), units.Millisecond, longestSlot)), plane)
 	if err != nil {
 		return kind.Plan{}, err
 	}
 	if err := cmp.Or(p.schedule(station, nodes, c, layers), p.span(station, layout)); err != nil {
 		return kind.Plan{}, err
 	}
-	m := &measurement{cell: c, fit: f, station: station, simulated: layout.Simulated}
+	m := &measurement{cell: c, fit: f, faultless: len(p.Faults) == 0, station: station, simulated: layout.Simulated}
 	m.round = rig.Round{Device: route.Path.Name, Period: station.GetSchedule().GetSlotNs(), Wait: p.Choice()}
 	for i, node := range nodes {
 		own := proto.CloneOf(station)
@@ -85,9 +86,11 @@ func (m *measurement) beforeSlots() units.Duration {
 	return units.Duration(m.station.GetSync().GetSettleNs() + m.station.GetSync().GetLeadNs())
 }
 
-func usualSlot(c cell, path rig.Path) units.Duration {
+// usualSlot keeps Turan's from D³RIP, in which the simple machine would leave IEEE 1588 no slot of that length.
+// Nodes on a virtual path read one clock.
+func usualSlot(c cell, path rig.Path, plane *Plane) units.Duration {
 	switch {
-	case c.name == simpleMachine:
+	case c.name == simpleMachine && (plane == nil || path.Virtual):
 		return turanSlot
 	case path.Virtual:
 		return hostSlot

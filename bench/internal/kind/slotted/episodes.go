@@ -1,6 +1,7 @@
 package slotted
 
 import (
+	"maps"
 	"slices"
 
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
@@ -12,12 +13,30 @@ type episode struct {
 	// detected is the first alarm, and recovered the last recovery that left no alarm standing.
 	detected, recovered *event
 	until               *int64
+	// shaky says that an alarm of the episode may have another cause, and masked that a stray one stood as it began.
+	shaky, masked bool
 }
+
+// raised is an alarm of one task about one station.
+type raised struct {
+	task int
+	seq  uint64
+}
+
+func alarmOf(e event) pb.Alarm { return pb.Alarm(e.seq & 0xff) }
 
 type episodes struct {
 	all []*episode
 	// standing holds the tasks that have raised an alarm since the last fault, and not recovered.
 	standing map[int]bool
+	// since holds each alarm that stands, and how many faults had struck when it was first raised. With none, it is stray.
+	since map[raised]int
+	// unprovoked holds the sorts of alarm that came before any fault.
+	unprovoked map[pb.Alarm]bool
+}
+
+func newEpisodes() episodes {
+	return episodes{since: map[raised]int{}, unprovoked: map[pb.Alarm]bool{}}
 }
 
 func (s *episodes) fault(e event) {
@@ -26,7 +45,8 @@ func (s *episodes) fault(e event) {
 			earlier.until = &e.at
 		}
 	}
-	s.all, s.standing = append(s.all, &episode{fault: e}), map[int]bool{}
+	masked := slices.Contains(slices.Collect(maps.Values(s.since)), 0)
+	s.all, s.standing = append(s.all, &episode{fault: e, masked: masked}), map[int]bool{}
 }
 
 // together is how close two faults are that count as one event, in ns.
@@ -40,15 +60,41 @@ func (s *episodes) open() []*episode {
 	return s.all[from:]
 }
 
+// alarm passes over what no fault has caused: foreign traffic, and an alarm that has stood since before the first.
 func (s *episodes) alarm(e event) {
-	for _, open := range s.open() {
-		if s.standing[e.task], open.recovered = true, nil; open.detected == nil {
-			open.detected = &e
+	if alarmOf(e) == pb.Alarm_ALARM_FOREIGN_TRAFFIC {
+		return
+	}
+	since, stands := s.since[raised{e.task, e.seq}]
+	if !stands {
+		since = len(s.all)
+		s.since[raised{e.task, e.seq}] = since
+	}
+	if since == 0 {
+		s.unprovoked[alarmOf(e)] = true
+		return
+	}
+	open := s.open()
+	inherited := since <= len(s.all)-len(open)
+	for _, o := range open {
+		o.shaky = o.shaky || s.unprovoked[alarmOf(e)] || inherited && o.detected == nil
+		if s.standing[e.task], o.recovered = true, nil; o.detected == nil {
+			o.detected = &e
 		}
 	}
 }
 
 func (s *episodes) recovered(e event) {
+	stray := false
+	for alarm, since := range s.since {
+		if alarm.task == e.task {
+			stray = stray || since == 0
+			delete(s.since, alarm)
+		}
+	}
+	if stray && !s.standing[e.task] {
+		return
+	}
 	delete(s.standing, e.task)
 	for _, open := range s.open() {
 		if open.detected != nil && len(s.standing) == 0 {
@@ -78,6 +124,10 @@ func (l *ledger) storeEpisodes() {
 				l.spoil(pb.Effect_EFFECT_UNSPECIFIED, both, "the nodes share no clock, so a time from a fault on one to its detection or recovery on another can be off by the control network's delay")
 			}
 			l.store(figure)
+		}
+		// A node's recovery closes all of its alarms at once, so a stray one can hide it, as it can hide the same alarm anew.
+		if e.shaky || e.masked && e.recovered == nil {
+			l.spoil(pb.Effect_EFFECT_UNSPECIFIED, both, "there were alarms before fault %s, and it is not sure which later ones it caused, so limits on the times to detect and recover are inconclusive", f.name(number))
 		}
 		store(FigureDetect, e.detected, "no alarm")
 		if e.detected == nil {

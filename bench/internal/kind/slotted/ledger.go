@@ -38,7 +38,7 @@ type alarmCount struct {
 }
 
 func newLedger(w *watched, s *kind.Session, part kind.Part, round rig.Round) *ledger {
-	l := &ledger{watched: w, session: s, part: part, alarms: map[pb.Alarm]*alarmCount{}}
+	l := &ledger{watched: w, session: s, part: part, episodes: newEpisodes(), alarms: map[pb.Alarm]*alarmCount{}}
 	for _, task := range round.Tasks {
 		l.nodes = append(l.nodes, task.Node)
 	}
@@ -123,7 +123,7 @@ func (l *ledger) slot(e event, edges map[uint64]int64) {
 
 // countAlarm returns the alarm in words.
 func (l *ledger) countAlarm(e event) string {
-	alarm := pb.Alarm(e.seq & 0xff)
+	alarm := alarmOf(e)
 	if l.alarms[alarm] == nil {
 		l.alarms[alarm] = &alarmCount{by: map[string]bool{}, about: map[string]bool{}}
 	}

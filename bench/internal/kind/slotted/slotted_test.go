@@ -127,7 +127,6 @@ func TestSlotEdgesAreHeldAgainstTheMasterOnlyOnOneClock(t *testing.T) {
 
 func TestAlarmsAndRecoveriesGoToTheFaultBeforeThem(t *testing.T) {
 	p := &played{oneClock: true}
-	p.alarm(1, 50*ms)
 	p.write(0, pb.JournalPoint_JOURNAL_POINT_FAULT, 0, 100*ms)
 	p.alarm(1, 103*ms)
 	p.alarm(0, 104*ms)
@@ -140,7 +139,7 @@ func TestAlarmsAndRecoveriesGoToTheFaultBeforeThem(t *testing.T) {
 	p.alarm(1, 4501*ms)
 	r, err := run(t, p, strings.Repeat("{at: 1s, node: a, do: drop},", 4))
 	want := []string{
-		"slots_missed_by_host=0 of 0 slots", "alarms_collision=0", "alarms_node_missing=4 raised by a, b, about a", "alarms=4",
+		"slots_missed_by_host=0 of 0 slots", "alarms_collision=0", "alarms_node_missing=3 raised by a, b, about a", "alarms=3",
 		"time_to_detect=3000000", "time_to_recover=9000000",
 		"time_to_detect>100000000", "time_to_recover>100000000",
 		"time_to_detect=0", "time_to_recover>4200000000",
@@ -148,6 +147,55 @@ func TestAlarmsAndRecoveriesGoToTheFaultBeforeThem(t *testing.T) {
 	}
 	if got := told(r); err != nil || !slices.Equal(got, want) {
 		t.Errorf("got %q, %v\nwant %q", got, err, want)
+	}
+}
+
+func TestAnAlarmThatTheFaultDidNotCauseIsNotItsOwn(t *testing.T) {
+	const lost, missing, foreign = uint64(pb.Alarm_ALARM_FRAME_LOST), uint64(pb.Alarm_ALARM_NODE_MISSING), uint64(pb.Alarm_ALARM_FOREIGN_TRAFFIC)
+	const recovery, doubt = 0, "EFFECT_UNSPECIFIED true"
+	type entry struct {
+		task  int
+		alarm uint64
+		ms    int64
+	}
+	// The fault strikes at 100 ms. Its own alarm comes after 3 ms, and is over after 9.
+	own, times := []entry{{1, lost, 103}, {1, recovery, 109}}, []string{"time_to_detect=3000000", "time_to_recover=9000000"}
+	for name, c := range map[string]struct {
+		journal []entry
+		want    []string
+	}{
+		"foreign traffic":         {append([]entry{{0, foreign, 101}, {1, foreign, 200}}, own...), times},
+		"one that stands":         {append([]entry{{0, missing, 50}, {0, missing, 101}, {0, missing, 200}}, own...), times},
+		"one that ends later":     {append([]entry{{0, missing, 50}, {0, recovery, 300}}, own...), times},
+		"another that had ended":  {append([]entry{{1, missing, 50}, {1, recovery, 60}}, own...), times},
+		"the same that had ended": {append([]entry{{1, lost, 50}, {1, recovery, 60}}, own...), append([]string{doubt}, times...)},
+		"only one that stands":    {[]entry{{0, missing, 50}, {0, missing, 101}}, []string{doubt, "time_to_detect>4900000000", "time_to_recover>4900000000"}},
+	} {
+		p := &played{oneClock: true}
+		p.write(0, pb.JournalPoint_JOURNAL_POINT_FAULT, 0, 100*ms)
+		for _, e := range c.journal {
+			point := pb.JournalPoint_JOURNAL_POINT_ALARM
+			if e.alarm == recovery {
+				point = pb.JournalPoint_JOURNAL_POINT_RECOVERED
+			}
+			p.write(e.task, point, e.alarm, e.ms*ms)
+		}
+		r, err := run(t, p, "{at: 1s, node: a, do: drop}")
+		got := slices.DeleteFunc(told(r), func(line string) bool { return strings.HasPrefix(line, "alarms") || strings.HasPrefix(line, "slots") })
+		if err != nil || !slices.Equal(got, c.want) {
+			t.Errorf("%s: got %q, %v; want %q", name, got, err, c.want)
+		}
+	}
+}
+
+func TestAnAlarmThatStandsFromAnEarlierFaultIsADoubtfulDetection(t *testing.T) {
+	p := &played{oneClock: true}
+	p.write(0, pb.JournalPoint_JOURNAL_POINT_FAULT, 0, 100*ms)
+	p.alarm(1, 103*ms)
+	p.write(0, pb.JournalPoint_JOURNAL_POINT_FAULT, 1, 200*ms)
+	p.alarm(1, 203*ms)
+	if r, _ := run(t, p, strings.Repeat("{at: 1s, node: a, do: drop},", 2)); strings.Count(r.Warnings(), "before fault") != 1 || !strings.Contains(r.Warnings(), "before fault 2") {
+		t.Errorf("the warnings are %q", r.Warnings())
 	}
 }
 

@@ -141,6 +141,12 @@ func TestEachFaultRaisesItsOwnAlarmAndNoOther(t *testing.T) {
 		"faults: [{at: 20ms, node: b, do: delay, by: 3ms}]").raises("collision")
 }
 
+func TestForeignTrafficNeitherDetectsAFaultNorHoldsUpTheRecovery(t *testing.T) {
+	r := simulate(t, faulty+"load: {rate: 5000/s, size: 64}, faults: [{at: 20ms, node: b, do: drop}]")
+	r.within("time_to_detect", 300*us, 400*us)
+	r.within("time_to_recover", 300*us, 1000*us)
+}
+
 func TestWhatIsWithinTheAllowancesRaisesNothing(t *testing.T) {
 	for _, fault := range []string{"node: a, do: drop, frame: sync, count: 2", "node: a, do: delay, frame: sync, by: 40us", "node: b, do: shift-clock, by: 15us"} {
 		simulate(t, faulty+"faults: [{at: 20ms, "+fault+"}]").raises("")

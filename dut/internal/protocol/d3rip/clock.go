@@ -17,6 +17,8 @@ const (
 	never      = math.MaxInt64
 	// syncPatience is how long a node waits for a SYNC frame that is overdue, in ns.
 	syncPatience = 5_000_000_000
+	// fairChances is how many slots the master must have left unused to count as lost.
+	fairChances = 3
 	// These gains settle within about 30 Syncs.
 	servoP, servoI = 2, 10
 )
@@ -32,6 +34,10 @@ type clock struct {
 	started, syncDue int64
 	// starved counts the slots of an alarm in which a packet has waited.
 	starved int
+	// lost says that IEEE 1588 has given the master up, and no alarm has told of it yet. spare counts the master's
+	// slots for other traffic since its last packet, and silent its empty real-time slots in a row.
+	lost          bool
+	spare, silent int
 }
 
 func (c *clock) master(local int64) int64 {
@@ -134,6 +140,9 @@ func (s *Station) receiveClockPacket(payload []byte, raw role.Frame) {
 	if s.clock.machine == nil {
 		return
 	}
+	if ptp.Sort(payload) != "delay-req" { // the others are the master's
+		s.clock.spare = 0
+	}
 	at := raw.At
 	if raw.Flags&stamp.Stalled != 0 {
 		at = ptp.Unstamped
@@ -159,7 +168,11 @@ func (s *Station) join(origin, offset int64) {
 // observer is the station as IEEE 1588 sees it.
 type observer Station
 
-func (*observer) Elected(ptp.State, ptp.Identity, int64) {}
+func (o *observer) Elected(state ptp.State, _ ptp.Identity, _ int64) {
+	if state == ptp.Slave {
+		o.clock.lost = false
+	}
+}
 
 func (o *observer) Measured(sample ptp.Sample, now int64) {
 	c := &o.clock
@@ -176,6 +189,30 @@ func (o *observer) Measured(sample ptp.Sample, now int64) {
 
 func (o *observer) Noticed(trouble ptp.Trouble, now int64) {
 	if trouble == ptp.MasterLost {
+		o.clock.lost = o.slots.running
+		o.missMaster(now)
+	}
+}
+
+// masterSlotClosed takes note of what the master made of the open slot.
+func (o *observer) masterSlotClosed() {
+	switch c := &o.clock; {
+	case !o.slots.turn.RealTime():
+		c.spare++
+	case o.slots.heard:
+		c.silent = 0
+	default:
+		c.silent++
+	}
+	if o.clock.lost {
+		o.missMaster(o.Env.Now())
+	}
+}
+
+// missMaster raises no alarm about a master that the schedule has left no slot for IEEE 1588.
+func (o *observer) missMaster(now int64) {
+	if c := &o.clock; c.lost && max(c.spare, c.silent) >= fairChances {
+		c.lost = false
 		o.alarm(pb.Alarm_ALARM_MASTER_LOST, now)
 	}
 }

@@ -139,6 +139,9 @@ func (s *Station) closeSlot() {
 	s.deliver()
 	turn := s.slots.turn
 	if turn.Node != s.node {
+		if turn.Node == master {
+			(*observer)(s).masterSlotClosed()
+		}
 		if s.plane.heartbeat && !s.slots.heard {
 			s.missed(turn.Node)
 		}

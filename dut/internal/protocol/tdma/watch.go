@@ -9,6 +9,9 @@ import (
 // maxGap bounds the alarms that one gap in the serial numbers raises.
 const maxGap = 1024
 
+// harmless has a bit for each alarm that leaves the station in normal service.
+const harmless = 1 << pb.Alarm_ALARM_FOREIGN_TRAFFIC
+
 // watch notices the faults. It counts the cycles in which its station was awake, and not the
 // time that passed, so a stall of its own host makes nobody look missing.
 type watch struct {
@@ -50,7 +53,8 @@ func (w *watch) raise(alarm pb.Alarm, station int, at int64) {
 }
 
 func (w *watch) raiseAgain(alarm pb.Alarm, station int, at int64) {
-	w.raised, w.standing = w.raised|1<<alarm, true
+	w.raised |= 1 << alarm
+	w.standing = w.standing || w.raised&^harmless != 0
 	w.station.journal.Alarm(alarm, station, at)
 }
 
@@ -95,7 +99,7 @@ func (w *watch) cycle(number, now int64) {
 		w.collisions = w.medium.Collisions()
 		w.raise(pb.Alarm_ALARM_COLLISION, journal.Nobody, now)
 	}
-	if !w.anyMissing(now) && w.standing && w.raised == 0 && !w.disordered && !w.station.free {
+	if !w.anyMissing(now) && w.standing && w.raised&^harmless == 0 && !w.disordered && !w.station.free {
 		w.standing = false
 		w.station.journal.Recovered(now)
 	}
