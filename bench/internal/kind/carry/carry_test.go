@@ -3,6 +3,7 @@ package carry_test
 import (
 	"regexp"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/hilbench/hilbench/bench/internal/kind/control"
@@ -46,6 +47,13 @@ func TestAnIntervalThatLocksOntoTheSlotsIsWarnedOf(t *testing.T) {
 		if spread := slices.Max(values) - slices.Min(values); again != "" || spread < 875_000 {
 			t.Errorf("%s with %s: the latencies spread over %d ns, and the warnings are %q", c.step, better, spread, r.Warnings())
 		}
+	}
+}
+
+func TestNoIntervalIsProposedWhereTheCycleWouldFollowIt(t *testing.T) {
+	r, better := advice(t, "kind: round-trip, count: 100, protocol: ftt, interval: 10013us")
+	if better != "" || !strings.Contains(r.Warnings(), "a cycle that does not divide the interval") {
+		t.Errorf("the warnings are %q", r.Warnings())
 	}
 }
 

@@ -51,7 +51,7 @@ func (c *Carrier) Plan(cargo slotted.Cargo) (slotted.Carrier, error) {
 	if err := f.admit(); err != nil {
 		return slotted.Carrier{}, c.aboutCargo(err)
 	}
-	return slotted.Carrier{Protocol: f.protocol, Rhythm: slotted.Rhythm{Cycle: turn}, Nodes: f.Nodes, Carry: func(s *kind.Session, part kind.Part, round *rig.Round) rig.Collector {
+	return slotted.Carrier{Protocol: f.protocol, Rhythm: slotted.Rhythm{Cycle: turn, Tied: c.Cycle == 0}, Nodes: f.Nodes, Carry: func(s *kind.Session, part kind.Part, round *rig.Round) rig.Collector {
 		// A carried frame has no number of the bus's, so no station can tell that one was late or lost on its way.
 		misses := s.NewFigure(part, slotted.FigureDeadlineMisses, pb.Unit_UNIT_UNSPECIFIED)
 		misses.Note = "not counted over FTT: limit the step's own losses and times"

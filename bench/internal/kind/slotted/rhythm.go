@@ -21,6 +21,8 @@ type Rhythm struct {
 	Cycle units.Duration
 	// Span is the time after which the cycles begin anew, as they do with a sync slot; 0 if they never do.
 	Span units.Duration
+	// Tied says that the cycle was chosen to divide the step's interval, so that no other interval helps.
+	Tied bool
 }
 
 // WarnOfLock warns where so many releases, one each interval, keep clear of a part of the cycle.
@@ -50,8 +52,11 @@ func (r Rhythm) locks(interval units.Duration, releases int64) bool {
 	return gap > max(phases/8, 4*phases/releases)
 }
 
-// better names an interval a little longer that does not lock.
+// better says what does not lock: if it can, an interval a little longer.
 func (r Rhythm) better(interval units.Duration, releases int64) string {
+	if r.Tied {
+		return "the protocol a cycle that does not divide the interval"
+	}
 	const tries = 77
 	for i := range units.Duration(tries) {
 		if other := ((interval+(i+1)*r.Cycle/tries)/units.Microsecond + 1) * units.Microsecond; !r.locks(other, releases) {
