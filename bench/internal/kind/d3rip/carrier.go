@@ -67,7 +67,7 @@ func (c *D2Carrier) plan(cargo slotted.Cargo, plane *Plane) (slotted.Carrier, er
 		return slotted.Carrier{}, suite.Errorf("size", "a slot takes no frame with a payload above %d bytes", min(rip.LongestPayload, cargo.Route.Path.MTU))
 	}
 	f := c.fit(cargo.Layout, cargo.Route, []string{cargo.Route.From, cargo.Route.To}, payload)
-	f.lag = f.transfer(rip.LeastPayload) // that of the SYNC frame
+	f.unsettled = true
 	eligible := cmp.Or(c.Eligible, c.usualPeriod(cargo, f))
 	slot := cmp.Or(c.Slot, max(eligible/slotsInPeriod, shortestSlot))
 	station, err := c.station(cargo.Layout, f, slot, plane)

@@ -1,6 +1,7 @@
 package d3rip
 
 import (
+	"slices"
 	"sort"
 
 	"github.com/hilbench/hilbench/bench/internal/kind"
@@ -13,8 +14,14 @@ import (
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 )
 
-// usableWindow is the share of a window that a frame may fill on its sender's wire. The rest is for a late start.
-const usableWindow = 0.8
+const (
+	// usableWindow is the share of a window that a frame may fill on its sender's wire. The rest is for a late start.
+	usableWindow = 0.8
+	// lockSyncs is how many Sync intervals the election and the first measurement take.
+	lockSyncs = 8
+	// assumedDrift is between two live clocks.
+	assumedDrift units.PPM = 100
+)
 
 // fit tells which slots hold a step's frames on its path.
 type fit struct {
@@ -22,8 +29,8 @@ type fit struct {
 	timing slotted.Timing
 	// payload is the longest that cannot be fragmented.
 	payload int
-	// lag is how late a node's slots can begin because IEEE 1588 has yet to measure the path.
-	lag units.Duration
+	// unsettled says that the slots begin before IEEE 1588 has locked.
+	unsettled bool
 }
 
 func (k Slots) fit(layout rig.Layout, route kind.Route, nodes []string, payload int) fit {
@@ -41,6 +48,24 @@ func (f fit) window(slot units.Duration) units.Duration { return slot - f.keys.s
 
 func (f fit) transfer(payload int) units.Duration { return f.timing.Transfer(payload + frame.Envelope) }
 
+// lag is how far the nodes' slots can part until IEEE 1588 has locked: by the SYNC frame's transfer, and by their drift.
+func (f fit) lag(slot units.Duration) units.Duration {
+	if !f.unsettled {
+		return 0
+	}
+	apart := assumedDrift
+	if model := f.timing.Model; model != nil {
+		var drifts []units.PPM
+		for _, node := range model.Nodes {
+			if slices.Contains(f.timing.Nodes, node.Name) {
+				drifts = append(drifts, node.Clock.Drift)
+			}
+		}
+		apart = slices.Max(drifts) - slices.Min(drifts)
+	}
+	return f.transfer(rip.LeastPayload) + units.Duration(float64(apart)/1e6*float64(lockSyncs*f.keys.syncEvery(len(f.timing.Nodes), slot)))
+}
+
 // leaves reports whether a payload is off its sender's wire in time.
 func (f fit) leaves(slot units.Duration, payload int) bool {
 	return f.lineRate() == 0 || float64(f.timing.Wire(payload+frame.Envelope+frame.Gap)) <= usableWindow*float64(f.window(slot))
@@ -48,7 +73,7 @@ func (f fit) leaves(slot units.Duration, payload int) bool {
 
 // holds reports whether it also arrives before the silence, and despite the lag before the next slot is decided.
 func (f fit) holds(slot units.Duration, payload int) bool {
-	return f.timing.Path.Virtual || f.leaves(slot, payload) && f.transfer(payload)+max(f.lag-f.keys.compute(slot), 0) <= f.window(slot)
+	return f.timing.Path.Virtual || f.leaves(slot, payload) && f.transfer(payload)+max(f.lag(slot)-f.keys.compute(slot), 0) <= f.window(slot)
 }
 
 // room returns the longest payload to send in a slot.

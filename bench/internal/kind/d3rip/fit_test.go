@@ -36,6 +36,16 @@ func TestAChosenSlotFitsTheDevice(t *testing.T) {
 	}
 }
 
+func TestFullSlotsAllowForTheClocksUntilTheyHaveLocked(t *testing.T) {
+	for _, keys := range []string{"size: 1041, protocol: {d3rip: {other_traffic: {size: 1518}}}", "size: 100, protocol: {d3rip: {sync_interval: 500ms, other_traffic: {size: 1518}}}"} {
+		r, err := try(t, simulated.New(), "kind: round-trip, link: ethernet, medium: {model: switch, rate: 10Mb/s}, interval: 23013us, count: 200, "+keys)
+		if err != nil {
+			t.Fatal(err)
+		}
+		r.expect(figures{"alarms": 0})
+	}
+}
+
 func TestTheWorkcellsFramesAndFragmentsCrossASwitchInTime(t *testing.T) {
 	for _, keys := range []string{"device: switch, slot: 250us, other_traffic: {size: 1518, interval: 50ms}", "medium: {model: switch, delay: 700us}"} {
 		r, err := try(t, simulated.New(), "kind: d3rip, time_scale: 0s, duration: 245ms, "+keys)

@@ -111,7 +111,7 @@ func (k Slots) station(layout rig.Layout, f fit, slot units.Duration, plane *Pla
 	if station.Traffic, err = k.Other.message(); err != nil {
 		return nil, err
 	}
-	station.Sync.IntervalNs, err = k.syncInterval(layout, units.Duration(syncCycles*nodes)*slot)
+	station.Sync.IntervalNs, err = k.syncInterval(layout, k.syncEvery(nodes, slot))
 	return station, err
 }
 
@@ -123,9 +123,13 @@ func (k Slots) compute(slot units.Duration) units.Duration {
 	return *cmp.Or(k.Compute, new(k.silence(slot)/5))
 }
 
+func (k Slots) syncEvery(nodes int, slot units.Duration) units.Duration {
+	return cmp.Or(k.SyncInterval, min(max(units.Duration(syncCycles*nodes)*slot, shortestSync), units.Second))
+}
+
 // syncInterval is 0 for nodes that read one clock.
-func (k Slots) syncInterval(layout rig.Layout, usual units.Duration) (int64, error) {
-	shared, interval := layout.OneClock && !layout.Simulated, cmp.Or(k.SyncInterval, min(max(usual, shortestSync), units.Second))
+func (k Slots) syncInterval(layout rig.Layout, interval units.Duration) (int64, error) {
+	shared := layout.OneClock && !layout.Simulated
 	switch {
 	case interval < shortestSync || interval > longestSync:
 		return 0, suite.Errorf("sync_interval", "%v is not from %v to %v", interval, shortestSync, longestSync)
