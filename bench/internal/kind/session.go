@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
+	"strings"
 
 	"github.com/hilbench/hilbench/bench/internal/rig"
 	"github.com/hilbench/hilbench/dut/sim"
@@ -99,6 +100,17 @@ func (s *Session) NewFigure(part Part, name string, unit pb.Unit) *pb.Figure {
 // Warnf stores a warning about this step.
 func (s *Session) Warnf(effect pb.Effect, format string, args ...any) {
 	s.Warn(&pb.Warning{Step: s.Step, Effect: effect, Text: fmt.Sprintf(format, args...)})
+}
+
+// WarnOfCase stores a warning that names this case, since the cases of a step can fare
+// differently. A limit on the results that it spoils is inconclusive.
+func (s *Session) WarnOfCase(effect pb.Effect, spoils []string, format string, args ...any) {
+	var labels []string
+	for _, label := range s.Labels {
+		labels = append(labels, label.GetKey()+"="+label.GetValue())
+	}
+	text := strings.TrimPrefix(strings.Join(labels, " ")+": "+fmt.Sprintf(format, args...), ": ")
+	s.Warn(&pb.Warning{Step: s.Step, Labels: s.Labels, Effect: effect, Spoils: spoils, Text: text})
 }
 
 // Round runs one round, stores how it was run, and flushes the run folder as

@@ -4,9 +4,7 @@ package control
 
 import (
 	"cmp"
-	"fmt"
 	"math"
-	"strings"
 
 	"github.com/hilbench/hilbench/bench/internal/kind"
 	"github.com/hilbench/hilbench/bench/internal/kind/carry"
@@ -108,16 +106,11 @@ func (r results) figure(name string, v response.Value) {
 
 func (r results) number(name string, v float64) { r.figure(name, response.Value{Value: v}) }
 
-// warnf names the case, since the cases of a step can fare differently. What
-// makes a case inconclusive is the bench's fault, so no limit on the loop may fail for it.
+// warnf takes what makes a case inconclusive for the bench's fault, so that no limit on the loop fails for it.
 func (r results) warnf(effect pb.Effect, format string, args ...any) {
-	var labels []string
-	for _, label := range r.Labels {
-		labels = append(labels, label.GetKey()+"="+label.GetValue())
-	}
-	warning := &pb.Warning{Step: r.Step, Effect: effect, Text: strings.Join(labels, " ") + ": " + fmt.Sprintf(format, args...)}
+	var spoils []string
 	if effect == pb.Effect_EFFECT_INCONCLUSIVE {
-		warning.Labels, warning.Spoils = r.Labels, ofTheLoop()
+		spoils = ofTheLoop()
 	}
-	r.Warn(warning)
+	r.WarnOfCase(effect, spoils, format, args...)
 }

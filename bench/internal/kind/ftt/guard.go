@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hilbench/hilbench/dut/sim"
+	"github.com/hilbench/hilbench/bench/internal/kind/slotted"
 	"github.com/hilbench/hilbench/internal/frame"
 	"github.com/hilbench/hilbench/internal/ftt"
 	"github.com/hilbench/hilbench/internal/units"
@@ -36,12 +36,10 @@ func (f *Fitted) leastGuard() int64 {
 			size = max(size, frame.Size(f.route.Kind, int(m.GetDataBytes())+ethernetHeader))
 		}
 	}
-	var send, receive units.Duration
+	send, receive := slotted.Timing{Path: f.route.Path, Model: f.layout.Model, Nodes: f.Nodes}.Hosts(size)
 	slowest, fastest := math.Inf(1), math.Inf(-1)
 	for _, node := range f.layout.Model.Nodes {
 		if slices.Contains(f.Nodes, node.Name) {
-			out, in := f.hostTimes(node, size)
-			send, receive = max(send, out), max(receive, in)
 			slowest, fastest = min(slowest, float64(node.Clock.Drift)), max(fastest, float64(node.Clock.Drift))
 		}
 	}
@@ -52,21 +50,4 @@ func (f *Fitted) leastGuard() int64 {
 	// The window is timed from the cycle's start and ends with it, so one guard must cover both crossings and a cycle's drift.
 	drift := int64(max(fastest-slowest, 0) * float64(f.Bus.GetCycleNs()) / 1e6)
 	return 2*crossing + drift - ftt.BitTime(intermissionBits, f.Bus.GetRateBps()) - f.Bus.GetOverheadNs()
-}
-
-// hostTimes returns the longest that a node takes to send a frame of that size, and to receive one.
-func (f *Fitted) hostTimes(node sim.Node, size int) (send, receive units.Duration) {
-	port, _ := f.route.Path.Port(node.Name)
-	nic := node.NICs[max(0, slices.IndexFunc(node.NICs, func(n sim.NIC) bool { return n.Name == port.Interface }))]
-	longest := func(d sim.Delay) units.Duration {
-		return d.Fixed + units.Duration(math.Ceil(float64(d.PerByte)*float64(size))) + d.Random
-	}
-	device := f.route.Path.Model
-	send, receive = or(device.PreDelay, longest(nic.Send)), or(device.PostDelay, longest(nic.Receive))
-	for _, own := range device.Nodes {
-		if own.Name == node.Name {
-			send, receive = or(own.PreDelay, send), or(own.PostDelay, receive)
-		}
-	}
-	return send + 2*node.Costs.ClockRead, receive + node.Costs.ClockRead
 }

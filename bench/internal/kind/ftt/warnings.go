@@ -2,7 +2,6 @@ package ftt
 
 import (
 	"fmt"
-	"strings"
 
 	"github.com/hilbench/hilbench/bench/internal/kind"
 	"github.com/hilbench/hilbench/internal/units"
@@ -38,11 +37,4 @@ func (l *ledger) warnOfGuard(over []string) {
 	}
 }
 
-// warn names the case, since a step can have several.
-func warn(s *kind.Session, text string) {
-	var labels []string
-	for _, label := range s.Labels {
-		labels = append(labels, label.GetKey()+"="+label.GetValue())
-	}
-	s.Warn(&pb.Warning{Step: s.Step, Labels: s.Labels, Text: strings.TrimPrefix(strings.Join(labels, " ")+": "+text, ": ")})
-}
+func warn(s *kind.Session, text string) { s.WarnOfCase(pb.Effect_EFFECT_UNSPECIFIED, nil, "%s", text) }

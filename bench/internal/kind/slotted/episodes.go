@@ -108,7 +108,7 @@ func (l *ledger) storeEpisodes() {
 	for number, f := range l.faults {
 		i := slices.IndexFunc(l.episodes.all, func(e *episode) bool { return e.fault.seq == uint64(number) })
 		if i < 0 {
-			l.spoil(pb.Effect_EFFECT_INCONCLUSIVE, both, "fault %s never struck: its time, message or frame did not come", f.name(number))
+			l.session.WarnOfCase(pb.Effect_EFFECT_INCONCLUSIVE, both, "fault %s never struck: its time, message or frame did not come", f.name(number))
 			continue
 		}
 		e, end, before := l.episodes.all[i], l.end, "the step's end"
@@ -121,13 +121,13 @@ func (l *ledger) storeEpisodes() {
 				figure.Note, figure.Exceeds = otherwise+" before "+before, new(float64(end-e.fault.at))
 			} else if figure.Value = new(float64(to.at - e.fault.at)); l.start.Common == nil && l.nodes[to.task] != f.Node {
 				figure.Note = "across two hosts' clocks"
-				l.spoil(pb.Effect_EFFECT_UNSPECIFIED, both, "the nodes share no clock, so a time from a fault on one to its detection or recovery on another can be off by the control network's delay")
+				l.session.WarnOfCase(pb.Effect_EFFECT_UNSPECIFIED, both, "the nodes share no clock, so a time from a fault on one to its detection or recovery on another can be off by the control network's delay")
 			}
 			l.store(figure)
 		}
 		// A node's recovery closes all of its alarms at once, so a stray one can hide it, as it can hide the same alarm anew.
 		if e.shaky || e.masked && e.recovered == nil {
-			l.spoil(pb.Effect_EFFECT_UNSPECIFIED, both, "there were alarms before fault %s, and it is not sure which later ones it caused, so limits on the times to detect and recover are inconclusive", f.name(number))
+			l.session.WarnOfCase(pb.Effect_EFFECT_UNSPECIFIED, both, "there were alarms before fault %s, and it is not sure which later ones it caused, so limits on the times to detect and recover are inconclusive", f.name(number))
 		}
 		store(FigureDetect, e.detected, "no alarm")
 		if e.detected == nil {

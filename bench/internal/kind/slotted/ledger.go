@@ -152,7 +152,7 @@ func (l *ledger) conclude() {
 	}
 	doubtful := slices.Concat(l.storeAlarms(), l.protocol.Spoils, []string{FigureDeadlineMisses, FigureDetect, FigureRecover})
 	if l.hostMisses > 0 {
-		l.spoil(pb.Effect_EFFECT_UNSPECIFIED, doubtful, "a node's host woke it too late for %d of %d slots; what followed from that is the host's doing, not the network's or the protocol's (longer slots help)", l.hostMisses, l.slots)
+		l.session.WarnOfCase(pb.Effect_EFFECT_UNSPECIFIED, doubtful, "a node's host woke it too late for %d of %d slots; what followed from that is the host's doing, not the network's or the protocol's (longer slots help)", l.hostMisses, l.slots)
 	}
 	l.storeEpisodes()
 	for _, timeline := range l.timelines.drawn {
@@ -191,14 +191,4 @@ func (l *ledger) count(name string, n int, note string) {
 func (l *ledger) store(f *pb.Figure) {
 	f.Step, f.Labels, f.Repeat = l.session.Step, slices.Concat(l.session.Labels, f.GetLabels()), uint32(l.part.Repeat)
 	l.session.Folder.Figure(f)
-}
-
-// spoil warns, and makes the limits on those results inconclusive.
-func (l *ledger) spoil(effect pb.Effect, results []string, format string, args ...any) {
-	var labels []string
-	for _, label := range l.session.Labels {
-		labels = append(labels, label.GetKey()+"="+label.GetValue())
-	}
-	text := strings.TrimPrefix(strings.Join(labels, " ")+": "+fmt.Sprintf(format, args...), ": ")
-	l.session.Warn(&pb.Warning{Step: l.session.Step, Labels: l.session.Labels, Effect: effect, Spoils: results, Text: text})
 }

@@ -46,13 +46,7 @@ func (t Timing) Transfer(size int) units.Duration {
 	}
 	device := t.Path.Model
 	size = max(size, device.Shortest())
-	var send, receive units.Duration
-	for _, node := range t.Model.Nodes {
-		if slices.Contains(t.Nodes, node.Name) {
-			out, in := t.nicTimes(node, size)
-			send, receive = max(send, out+2*node.Costs.ClockRead), max(receive, in+node.Costs.ClockRead)
-		}
-	}
+	send, receive := t.Hosts(size)
 	crossing := device.Delay + t.Wire(size+Preamble)
 	switch device.Medium {
 	case "switch":
@@ -61,6 +55,17 @@ func (t Timing) Transfer(size int) units.Duration {
 		crossing += t.Wire(frame.EthernetHeader + Preamble)
 	}
 	return send + crossing + receive
+}
+
+// Hosts returns the longest that a node of a model takes to send a frame, and to receive one.
+func (t Timing) Hosts(size int) (send, receive units.Duration) {
+	for _, node := range t.Model.Nodes {
+		if slices.Contains(t.Nodes, node.Name) {
+			out, in := t.nicTimes(node, size)
+			send, receive = max(send, out+2*node.Costs.ClockRead), max(receive, in+node.Costs.ClockRead)
+		}
+	}
+	return send, receive
 }
 
 func (t Timing) nicTimes(node sim.Node, size int) (send, receive units.Duration) {
