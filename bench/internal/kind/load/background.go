@@ -178,11 +178,12 @@ func (l *Planned) store(s *kind.Session, part kind.Part) {
 	}
 	s.Folder.Figure(sent)
 	s.Folder.Figure(received)
-	if sent.Value == nil {
+	switch {
+	case sent.Value == nil:
 		s.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "the load of %v could not be confirmed: the rounds were too short for it", l.Rate)
-	} else if sent.GetValue() < reachedShare*asked {
+	case sent.GetValue() < reachedShare*asked:
 		s.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "the load on %s fell short of %v; %s has what node %s reached", l.route.Path.Name, l.Rate, figureSent, l.route.From)
-	} else if !l.dropped && received.GetValue() > 0 && received.GetValue() < reachedShare*asked {
+	case !l.dropped && received.GetValue() > 0 && received.GetValue() < reachedShare*asked:
 		s.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "%s carried less than the load of %v: the rest was dropped or stayed in a queue, which can be that of node %s itself; %s has what came",
 			l.route.Path.Name, l.Rate, l.route.From, figureReceived)
 	}

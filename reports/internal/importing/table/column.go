@@ -116,11 +116,12 @@ func (c Column) isKnown() bool { return c.Unit != "" || c.isLatency() || c.IsTim
 // labelKey returns one spelling of the header, such as size for "Size (bytes)".
 func (c Column) labelKey() string {
 	words := c.words
-	if c.times == 1 {
+	switch {
+	case c.times == 1:
 		words = append(slices.Clone(words), c.unit.String())
-	} else if c.times > 1 {
+	case c.times > 1:
 		words = slices.Concat(words, splitWords(c.Unit))
-	} else if c.is("size_bytes", "size_b") {
+	case c.is("size_bytes", "size_b"):
 		words = words[:1]
 	}
 	return strings.Join(words, "_")

@@ -28,9 +28,10 @@ func splitAtBlanks(cells [][]byte, line []byte) [][]byte {
 	const longestUnit = 32
 	for line = bytes.TrimSpace(line); len(line) > 0; {
 		end := 0
-		if line[0] == '"' {
+		switch line[0] {
+		case '"':
 			end = closingQuote(line)
-		} else if line[0] == '(' || line[0] == '[' {
+		case '(', '[':
 			end = max(bytes.IndexAny(line[:min(len(line), longestUnit)], ")]"), 0)
 		}
 		for end < len(line) && line[end] != ' ' && line[end] != '\t' {
