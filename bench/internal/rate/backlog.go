@@ -58,18 +58,22 @@ func (s Search) settle(f Finding, offer Offer) (_ Finding, err error) {
 		}
 	}
 	bracketed, keptUp := f.Failed > 0, s.shortfall(t) == 0
+	unmet := s.TopLimit(t)
+	if unmet == Sender && f.Limit == Port { // a paced trial need not wait for the port, as the top one did
+		unmet = Port
+	}
 	switch blamed := s.blame(t); {
 	case bracketed && (keptUp || blamed == Backlog):
 		// The limit still lies between what was carried and what failed.
 	case keptUp && passed:
-		f.Limit = s.TopLimit(t)
+		f.Limit = unmet
 	case keptUp:
 		f.Limit = Backlog
 	case blamed != Device:
 		f.Limit = blamed
-	case passed && !bracketed && s.TopLimit(t) != Line:
+	case passed && !bracketed && unmet != Line:
 		// It lost only what is allowed, and might carry more if more were sent.
-		f.Limit = s.TopLimit(t)
+		f.Limit = unmet
 	default:
 		f.Limit, f.Overloaded = Device, t
 		f.Margin = max(math.Abs(t.Carried()-f.Value), s.tolerance()*f.Value, f.Failed-f.Offered)

@@ -87,6 +87,11 @@ func (r findings) burst(found rate.Finding) {
 	if found.Passing.Slack(r.top) {
 		f.Note += "; this burst was sent at only " + units.FormatNumber(found.Passing.SentRate) + " a second, so it may be too long"
 	}
+	// A buffer outlasts a longer burst of slower frames, so this is no bound on the burst at the line rate.
+	if r.search.TopLimit(r.top) == rate.Sender && !r.route.Path.Virtual {
+		f.Value, f.Uncertainty, f.LowerBound = nil, nil, false
+		f.Note = fmt.Sprintf("the sender reached only %s, at which %.0f passed; a burst at the line rate can be shorter (max_rate fixes a lower speed)", speed, found.Value)
+	}
 	r.session.Folder.Figure(f)
 }
 

@@ -171,3 +171,19 @@ func TestBadKeysAreNamed(t *testing.T) {
 		}
 	}
 }
+
+func TestASlowMediumIsNotBlamedOnTheSender(t *testing.T) {
+	got := simulate(t, sim.Default(3), "kind: rate, size: 1518, search: rate, medium: {model: tdma, rate: 10Mb/s, slot: 2ms, joins: [a, b, c]}")
+	got.expect(t, "rate", 270.9, 0.01, "port took no more")
+}
+
+func TestABurstNeedsAKnownSpeed(t *testing.T) {
+	model := sim.Default(2)
+	model.Nodes[0].Costs.Send, model.Devices[switchAt].FrameRate = 20*units.Microsecond, 20_000
+	const keys = "kind: rate, device: switch, search: burst, trial: 200ms"
+	if f := simulate(t, model, keys).figures["burst"]; f.Value != nil || !strings.Contains(f.GetNote(), "the sender reached only") {
+		t.Errorf("from a slow sender: %v", f)
+	}
+	// At twice the switch's rate, half of the frames wait in its queue of 64.
+	simulate(t, model, keys+", max_rate: 40000/s").expect(t, "burst", 128, 0.03, "limited by the device")
+}
