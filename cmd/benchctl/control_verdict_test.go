@@ -37,3 +37,9 @@ func TestAReplayFindsItsCasesOnAnotherDevice(t *testing.T) {
 		replayed.figureNear("overshoot", recorded.Figure("overshoot", delay).Value, 1e-9, delay)
 	}
 }
+
+func TestASquareWaveCanBeginAtTheOutput(t *testing.T) {
+	const square = "kind: control-loop, link: none, plant: {converters: false}, duration: 12s, setpoint: {shape: square, period: 4s, offset: "
+	want := simulateStep(t, 0, square+"0}").Figure("rise_time").Value
+	simulateStep(t, 0, square+"-1}").figureNear("rise_time", want, want/100)
+}

@@ -98,8 +98,10 @@ func (r *Response) followEdge(now point) {
 		r.edge.add(now)
 	default:
 		r.edge.add(now)
-		r.merge(&r.figures)
-		r.edges++
+		if r.edge.from != r.edge.to { // a signal can begin at the first level
+			r.merge(&r.figures)
+			r.edges++
+		}
 		r.edge = newEdge(began, now, r.edge.to, r.setpoint.At(now.at), r.band)
 	}
 }

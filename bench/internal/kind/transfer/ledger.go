@@ -178,8 +178,12 @@ func (l *ledger) conclude(s *kind.Session, part kind.Part, outcomes []*pb.Outcom
 	}
 	all := float64(l.Count)
 	figure(figureDelivered, pb.Unit_UNIT_RATIO, float64(l.delivered)/all)
-	figure(figureFailed, pb.Unit_UNIT_RATIO, float64(l.failed)/all)
-	if l.reliable {
+	if !l.reliable {
+		failed := s.NewFigure(part, figureFailed, pb.Unit_UNIT_RATIO)
+		failed.Note = "an unreliable channel's writer never learns of a loss: limit " + figureDelivered
+		s.Folder.Figure(failed)
+	} else {
+		figure(figureFailed, pb.Unit_UNIT_RATIO, float64(l.failed)/all)
 		figure(figureRepeats, pb.Unit_UNIT_UNSPECIFIED, float64(l.repeats))
 		figure(figureGoodput, pb.Unit_UNIT_BITS_PER_SECOND, goodput(l.delivered, l.Object, max(l.lastEnd-l.firstWrite, 1)))
 	}

@@ -93,7 +93,7 @@ func TestLossIsMendedOrReported(t *testing.T) {
 		}
 	}
 	got := simulate(t, model, "count: 4000, channel: {block: 500, protocol: unreliable}")
-	if want := math.Pow(0.8, 4); math.Abs(got.figures["delivered"]-want) > 0.03 || len(got.Primary()) != 4000 {
+	if want := math.Pow(0.8, 4); math.Abs(got.figures["delivered"]-want) > 0.03 || len(got.Primary()) != 4000 || !math.IsNaN(got.figures["failed"]) {
 		t.Errorf("unreliable: %v of %d came, want %v", got.figures, len(got.Primary()), want)
 	}
 }
