@@ -2,6 +2,7 @@ package bench_test
 
 import (
 	"bytes"
+	"errors"
 	"slices"
 	"strings"
 	"testing"
@@ -9,6 +10,7 @@ import (
 	"github.com/hilbench/hilbench/bench"
 	"github.com/hilbench/hilbench/internal/testrig"
 	"github.com/hilbench/hilbench/reports"
+	"github.com/hilbench/hilbench/reports/compare"
 )
 
 func simulated(t *testing.T, steps string) (string, *reports.Summary) {
@@ -152,5 +154,21 @@ func TestAResponseToAPinHasNoDevice(t *testing.T) {
 	_, s := simulated(t, "{kind: response, count: 10, device: [cable, hub]}")
 	if all := primaries(s); len(all) != 1 || all[0].Labels["device"] != "none" {
 		t.Errorf("%d series, the first %s", len(all), all[0].Name())
+	}
+}
+
+func TestARigFileOfAModelComparesAsSimulated(t *testing.T) {
+	o := bench.Options{Rig: testrig.File(t, "mine.yaml", "model: {node_count: 2}")}
+	var runs []string
+	for _, frames := range []string{"20000/s", "17500/s"} {
+		folder, _ := runOnModel(t, o, "{kind: rate, search: rate, trial: 200ms, repeat: 4, medium: {frame_rate: "+frames+"}}")
+		runs = append(runs, folder)
+	}
+	result, err := compare.Runs(t.Context(), compare.Options{Sides: [][]string{runs[:1], runs[1:]}, FailOn: []string{"rate<-5%"}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := result.Err(); !errors.Is(err, compare.ErrRegression) {
+		t.Errorf("a fall of 12.5 %% gives %v", err)
 	}
 }

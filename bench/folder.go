@@ -43,7 +43,7 @@ func (j *job) createFolder(opened rig.Opened) (string, *runfolder.Writer, error)
 	layout, now := j.rig.Layout(), time.Now()
 	manifest := &pb.Manifest{
 		Version: version.String(), Suite: j.suite.Name, Rig: layout.Name, Started: timestamppb.New(now), Seed: j.Seed, Labels: j.labels,
-		SuiteSource: j.suite.Source, Overrides: j.Set, Steps: j.plan.Resolved(), Nodes: opened.Nodes,
+		SuiteSource: j.suite.Source, Overrides: j.Set, Steps: j.plan.Resolved(), Nodes: opened.Nodes, Simulated: layout.Simulated,
 	}
 	if len(j.plan.Nodes()) > 0 { // arithmetic alone owes nothing to the rig
 		manifest.Notes = layout.Notes

@@ -41,7 +41,7 @@ func overlaid(runs []*Reader, names []string) *pb.Manifest {
 		for _, note := range run.Manifest.GetNotes() {
 			m.Notes = append(m.Notes, fmt.Sprintf("Run %s: %s", names[i], note))
 		}
-		if i == 0 {
+		if m.Simulated = m.GetSimulated() && run.Manifest.GetSimulated(); i == 0 {
 			continue
 		}
 		m.Rig += " and " + run.Manifest.GetRig()

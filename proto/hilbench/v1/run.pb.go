@@ -340,7 +340,9 @@ type Manifest struct {
 	Nodes   []*NodeInfo `protobuf:"bytes,11,rep,name=nodes,proto3" json:"nodes,omitempty"`
 	Devices []*Device   `protobuf:"bytes,12,rep,name=devices,proto3" json:"devices,omitempty"`
 	// What a reader should know about the rig. These are not warnings.
-	Notes         []string `protobuf:"bytes,13,rep,name=notes,proto3" json:"notes,omitempty"`
+	Notes []string `protobuf:"bytes,13,rep,name=notes,proto3" json:"notes,omitempty"`
+	// The rig was a model in virtual time, whatever its name.
+	Simulated     bool `protobuf:"varint,14,opt,name=simulated,proto3" json:"simulated,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -464,6 +466,13 @@ func (x *Manifest) GetNotes() []string {
 		return x.Notes
 	}
 	return nil
+}
+
+func (x *Manifest) GetSimulated() bool {
+	if x != nil {
+		return x.Simulated
+	}
+	return false
 }
 
 // Label is a named piece of text.
@@ -2578,7 +2587,7 @@ var File_hilbench_v1_run_proto protoreflect.FileDescriptor
 
 const file_hilbench_v1_run_proto_rawDesc = "" +
 	"\n" +
-	"\x15hilbench/v1/run.proto\x12\vhilbench.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16hilbench/v1/host.proto\x1a\x16hilbench/v1/nics.proto\x1a\x1ahilbench/v1/protocol.proto\"\xb6\x03\n" +
+	"\x15hilbench/v1/run.proto\x12\vhilbench.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16hilbench/v1/host.proto\x1a\x16hilbench/v1/nics.proto\x1a\x1ahilbench/v1/protocol.proto\"\xd4\x03\n" +
 	"\bManifest\x12\x16\n" +
 	"\x06format\x18\x01 \x01(\rR\x06format\x12\x18\n" +
 	"\aversion\x18\x02 \x01(\tR\aversion\x12\x14\n" +
@@ -2593,7 +2602,8 @@ const file_hilbench_v1_run_proto_rawDesc = "" +
 	" \x03(\v2\x11.hilbench.v1.StepR\x05steps\x12+\n" +
 	"\x05nodes\x18\v \x03(\v2\x15.hilbench.v1.NodeInfoR\x05nodes\x12-\n" +
 	"\adevices\x18\f \x03(\v2\x13.hilbench.v1.DeviceR\adevices\x12\x14\n" +
-	"\x05notes\x18\r \x03(\tR\x05notes\"/\n" +
+	"\x05notes\x18\r \x03(\tR\x05notes\x12\x1c\n" +
+	"\tsimulated\x18\x0e \x01(\bR\tsimulated\"/\n" +
 	"\x05Label\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value\"Q\n" +

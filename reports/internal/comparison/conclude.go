@@ -68,16 +68,16 @@ func (c *comparer) warnOfOrder(s *side) {
 	byStart := func(a, b *run) int { return a.manifest.GetStarted().AsTime().Compare(b.manifest.GetStarted().AsTime()) }
 	before := func(a, b []*run) bool { return byStart(slices.MaxFunc(a, byStart), slices.MinFunc(b, byStart)) < 0 }
 	base := c.sides[0].runs
-	live := func(r *run) bool { return len(r.manifest.GetNodes()) > 0 && r.manifest.GetRig() != "sim" }
+	live := func(r *run) bool { return len(r.manifest.GetNodes()) > 0 && !r.manifest.GetSimulated() }
 	if min(len(base), len(s.runs)) > 1 && live(base[0]) && (before(base, s.runs) || before(s.runs, base)) {
 		c.warn("the runs of %s did not alternate with the baseline's, so a slow drift of the host would look like a difference", s.name)
 	}
 	for _, runs := range [][]*run{base, s.runs} {
 		for i, r := range runs {
 			twin := func(other *run) bool {
-				return other.manifest.GetRig() == "sim" && other.manifest.GetSeed() == r.manifest.GetSeed() && other.manifest.GetSuite() == r.manifest.GetSuite()
+				return other.manifest.GetSimulated() && other.manifest.GetSeed() == r.manifest.GetSeed() && other.manifest.GetSuite() == r.manifest.GetSuite()
 			}
-			if r.manifest.GetRig() == "sim" && slices.ContainsFunc(runs[:i], twin) {
+			if r.manifest.GetSimulated() && slices.ContainsFunc(runs[:i], twin) {
 				c.doubt("simulated runs with one seed repeat each other, so the intervals are too narrow: give each its own --seed")
 			}
 		}

@@ -55,7 +55,7 @@ type turn struct {
 }
 
 func (r *record) simulated() bool {
-	return r.series.GetMethod() == "simulated" || r.run.manifest.GetRig() == "sim"
+	return r.series.GetMethod() == "simulated" || r.run.manifest.GetSimulated()
 }
 
 func caseKey(step string, labels []*pb.Label) string {

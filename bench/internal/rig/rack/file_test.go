@@ -63,12 +63,12 @@ func TestFormat1(t *testing.T) {
 	}
 }
 
-func TestPortsKeepTheirOrderInEverySyntax(t *testing.T) {
+func TestPortsTakeTheOrderOfTheNodesInEverySyntax(t *testing.T) {
 	for name, text := range map[string]string{
 		"r.json": `{"nodes": [{"name": "a", "address": "x"}, {"name": "b", "address": "y"}], "paths": [{"name": "p", "ports": {"b": "e0", "a": "e1"}}]}`,
 		"r.toml": "nodes = [{name = 'a', address = 'x'}, {name = 'b', address = 'y'}]\n[[paths]]\nname = 'p'\nports = {b = 'e0', a = 'e1'}\n",
 	} {
-		if f, err := decode(name, text); err != nil || f.Name != "r" || !cmp.Equal(f.layout.Paths[0].Ports, []rig.Port{port("b", "e0"), port("a", "e1")}) {
+		if f, err := decode(name, text); err != nil || f.Name != "r" || !cmp.Equal(f.layout.Paths[0].Ports, []rig.Port{port("a", "e1"), port("b", "e0")}) {
 			t.Errorf("%s: %+v, %v", name, f, err)
 		}
 	}
