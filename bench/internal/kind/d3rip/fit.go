@@ -106,6 +106,9 @@ func (f fit) check(slot units.Duration) error {
 }
 
 func (f fit) warn(s *kind.Session, slot units.Duration) {
+	if why := f.timing.Unreckoned(); why != "" {
+		s.WarnOfCase(pb.Effect_EFFECT_UNSPECIFIED, nil, "%s, which a slot of %v does not allow for: losses and alarms can be the slot's doing (try a longer slot)", why, slot)
+	}
 	if !f.holds(slot, f.payload) {
 		s.Warnf(pb.Effect_EFFECT_UNSPECIFIED, "a frame of %d bytes takes about %v if %s stores and forwards, and then misses a slot of %v: losses and alarms can be the slot's doing (%v holds it)",
 			f.payload+frame.Envelope, f.transfer(f.payload), f.timing.Path.Name, slot, f.enough(slot))

@@ -78,3 +78,10 @@ func TestAGivenSlotThatIsTooShortIsRefusedOrWarnedOf(t *testing.T) {
 		t.Errorf("on an unknown device: %v, and the warnings %q", err, r.Warnings())
 	}
 }
+
+func TestAMediumThatMakesFramesWaitIsWarnedOf(t *testing.T) {
+	r, err := try(t, simulated.New(), "kind: round-trip, link: ethernet, protocol: d3rip, size: 1000, interval: 23113us, count: 3, medium: {model: fdma, rate: 10Mb/s}")
+	if err != nil || !r.warns("share of the rate, which a slot of 1.75ms does not allow for") {
+		t.Errorf("%v, and the warnings %q", err, r.Warnings())
+	}
+}

@@ -14,10 +14,13 @@ import (
 // intermissionBits end the time that is reckoned for a frame on CAN. It has arrived before them.
 const intermissionBits = 3
 
-// shortGuard returns a warning if the rig is a model whose hosts take longer than the guard allows, or "".
+// shortGuard returns a warning if the rig is a model whose hosts or medium can take longer than the guard allows, or "".
 func (f *Fitted) shortGuard() string {
 	if f.layout.Model == nil || f.route.Path.Model == nil {
 		return ""
+	}
+	if why := (slotted.Timing{Path: f.route.Path}).Unreckoned(); why != "" {
+		return fmt.Sprintf("%s, which the slots and bounds do not allow for, so they hold only if the guard of %v covers that too", why, units.Duration(f.Bus.GetGuardNs()))
 	}
 	least := f.leastGuard()
 	if least <= f.Bus.GetGuardNs() {

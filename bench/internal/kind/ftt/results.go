@@ -90,7 +90,7 @@ func (l *ledger) conclude(outcomes []*pb.Outcome) {
 	}
 	if !l.baseline {
 		l.storeFigures(l.session.Labels, &pb.Figure{Name: figureOver, Value: new(float64(len(over))), Note: listed(over), LowerBound: doubted})
-		l.warnOfGuard(over)
+		l.warnOfBounds(over)
 	}
 	if l.keys.QoS != nil {
 		l.storeFigures(l.session.Labels, figure(figureReserved, l.reserved(), true, ""))

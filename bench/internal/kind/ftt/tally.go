@@ -10,7 +10,9 @@ type tally struct {
 	// unknown counts those whose records may have been dropped, and unsent the requests that still waited at the end.
 	count, timed, misses, kept, shed, stale, unknown, unsent int64
 	// doubted counts those of which it is not known when, or whether, they came.
-	doubted        int64
+	doubted int64
+	// vanished counts those of which the frame, or the trigger message that called it, went and never arrived.
+	vanished       int64
 	worst, buffers int64
 	jitter         jitter
 }
@@ -54,6 +56,8 @@ type fate struct {
 	// arrival is nil where it did not come.
 	arrival                *passage
 	kept, stalled, doubted bool
+	// went says that its frame was sent and not taken back, or that its call was sent and not answered.
+	went bool
 }
 
 func (l *ledger) fateOf(i *instance) fate {
@@ -61,7 +65,8 @@ func (l *ledger) fateOf(i *instance) fate {
 	if i.call != nil {
 		sending, f.doubted, last = i.call.effect, i.call.doubted, i.call.at
 	}
-	if sending != nil {
+	if f.went = i.call != nil; sending != nil {
+		f.went = !sending.aborted
 		f.arrival, f.kept, f.stalled, f.doubted = sending.effect, f.kept || sending.kept, sending.stalled, f.doubted || sending.doubted
 		last = max(last, sending.at)
 	}
@@ -111,6 +116,7 @@ func (l *ledger) store(place int, i *instance) {
 	t.count++
 	count(&t.misses, deadline > 0 && (sample.Flags&(runfolder.Late|runfolder.Lost) != 0 || f.kept))
 	count(&t.kept, f.kept)
+	count(&t.vanished, sample.Flags == runfolder.Lost && f.went)
 	count(&t.unknown, sample.Flags == runfolder.Dropped && !f.kept)
 	count(&t.unsent, i.waiting)
 	l.tables[place].Add(l.start.At+i.releasedAt, sample)

@@ -26,15 +26,37 @@ func (l *ledger) warnOfDoubts() bool {
 	return len(counts) > 0
 }
 
-// warnOfGuard takes the messages that exceeded a bound.
-func (l *ledger) warnOfGuard(over []string) {
-	switch short := l.shortGuard(); {
-	case short != "":
+// warnOfBounds takes the messages that exceeded a bound, and names the likely cause.
+func (l *ledger) warnOfBounds(over []string) {
+	short := l.shortGuard()
+	if short != "" {
 		warn(l.session, short)
-	case len(over) > 0 && len(l.faults) == 0:
-		warn(l.session, fmt.Sprintf("a bound was exceeded without a fault (%s); bounds assume that the guard of %v covers the hosts, so try a longer guard",
-			listed(over), units.Duration(l.Bus.GetGuardNs())))
 	}
+	if len(over) == 0 || len(l.faults) > 0 {
+		return
+	}
+	exceeded := fmt.Sprintf("a bound was exceeded without a fault (%s); bounds assume that ", listed(over))
+	switch losses := l.losses(); {
+	case losses != "":
+		warn(l.session, exceeded+"no frame is lost, and "+losses)
+	case short == "":
+		warn(l.session, exceeded+fmt.Sprintf("the guard of %v covers the hosts, so try a longer guard", units.Duration(l.Bus.GetGuardNs())))
+	}
+}
+
+// losses says what is known of lost frames, or "".
+func (l *ledger) losses() string {
+	var vanished int64
+	for place := range l.accounts {
+		vanished += l.accounts[place].vanished
+	}
+	switch medium := l.route.Path.Model; {
+	case vanished > 0:
+		return fmt.Sprintf("lost frames cost %d of the messages", vanished)
+	case medium != nil && medium.Loss > 0: // a lost trigger message only holds an event up, and is in no tally
+		return "the medium loses frames"
+	}
+	return ""
 }
 
 func warn(s *kind.Session, text string) { s.WarnOfCase(pb.Effect_EFFECT_UNSPECIFIED, nil, "%s", text) }

@@ -39,7 +39,7 @@ func (t Timing) Wire(bytes int) units.Duration {
 }
 
 // Transfer returns the longest time from a send call to the arrival, on an idle path.
-// A model's is exact for a cable, a hub and a switch. A live path is taken to hold a switch.
+// A model's is exact, but for what Unreckoned names. A live path is taken to hold a switch.
 func (t Timing) Transfer(size int) units.Duration {
 	if t.Model == nil {
 		return hostTime + 2*t.Wire(size+Preamble)
@@ -57,29 +57,65 @@ func (t Timing) Transfer(size int) units.Duration {
 	return send + crossing + receive
 }
 
+// Unreckoned says what keeps a frame on the idle path beyond Transfer, or "" if nothing does.
+func (t Timing) Unreckoned() string {
+	if t.Path.Model == nil {
+		return ""
+	}
+	switch t.Path.Model.Medium {
+	case "fdma":
+		return "on " + t.Path.Name + " a frame goes at its node's share of the rate"
+	case "tdma":
+		return "on " + t.Path.Name + " a frame waits for the medium's own cycle"
+	case "round-robin":
+		return "on " + t.Path.Name + " a frame waits for the token"
+	}
+	return ""
+}
+
 // Hosts returns the longest that a node of a model takes to send a frame, and to receive one.
 func (t Timing) Hosts(size int) (send, receive units.Duration) {
 	for _, node := range t.Model.Nodes {
 		if slices.Contains(t.Nodes, node.Name) {
-			out, in := t.nicTimes(node, size)
-			send, receive = max(send, out+2*node.Costs.ClockRead), max(receive, in+node.Costs.ClockRead)
+			out, in := t.delays(node)
+			send, receive = max(send, longest(out, size)+2*node.Costs.ClockRead), max(receive, longest(in, size)+node.Costs.ClockRead)
 		}
 	}
 	return send, receive
 }
 
-func (t Timing) nicTimes(node sim.Node, size int) (send, receive units.Duration) {
-	port, _ := t.Path.Port(node.Name)
-	nic := node.NICs[max(0, slices.IndexFunc(node.NICs, func(n sim.NIC) bool { return n.Name == port.Interface }))]
-	longest := func(d sim.Delay) units.Duration {
-		return d.Fixed + units.Duration(math.Ceil(float64(d.PerByte)*float64(size))) + d.Random
-	}
-	device := t.Path.Model
-	send, receive = *cmp.Or(device.PreDelay, new(longest(nic.Send))), *cmp.Or(device.PostDelay, new(longest(nic.Receive)))
-	for _, own := range device.Nodes {
-		if own.Name == node.Name {
-			send, receive = *cmp.Or(own.PreDelay, &send), *cmp.Or(own.PostDelay, &receive)
+// Spread returns how much the times of two like frames can differ by chance in a model's hosts.
+func (t Timing) Spread() units.Duration {
+	var send, receive units.Duration
+	for _, node := range t.Model.Nodes {
+		if slices.Contains(t.Nodes, node.Name) {
+			out, in := t.delays(node)
+			send, receive = max(send, out.Random), max(receive, in.Random)
 		}
 	}
-	return send, receive
+	return send + receive
+}
+
+// delays returns those of a node's NIC, or what the device puts in their place.
+func (t Timing) delays(node sim.Node) (send, receive sim.Delay) {
+	port, _ := t.Path.Port(node.Name)
+	nic := node.NICs[max(0, slices.IndexFunc(node.NICs, func(n sim.NIC) bool { return n.Name == port.Interface }))]
+	device := t.Path.Model
+	pre, post := device.PreDelay, device.PostDelay
+	for _, own := range device.Nodes {
+		if own.Name == node.Name {
+			pre, post = cmp.Or(own.PreDelay, pre), cmp.Or(own.PostDelay, post)
+		}
+	}
+	if pre != nil {
+		nic.Send = sim.Delay{Fixed: *pre}
+	}
+	if post != nil {
+		nic.Receive = sim.Delay{Fixed: *post}
+	}
+	return nic.Send, nic.Receive
+}
+
+func longest(d sim.Delay, size int) units.Duration {
+	return d.Fixed + units.Duration(math.Ceil(float64(d.PerByte)*float64(size))) + d.Random
 }

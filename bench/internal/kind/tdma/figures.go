@@ -55,11 +55,10 @@ func (r *results) Conclude(outcomes []*pb.Outcome) {
 		r.store(figureBound, ns, nil, "there is none without sync")
 	} else {
 		r.store(figureCycle, ns, new(float64(r.cycle())), fmt.Sprintf("%s; a sync slot of %v every %d cycles", order, r.syncSlot(), r.syncEvery()))
-		note := "of one way, by the schedule, without faults or foreign traffic"
-		if m := r.members[0]; m.rate > 0 && m.interval == 0 {
-			note += ", for a frame that finds room in the next slot"
-		}
-		r.store(figureBound, ns, new(float64(r.bound(r.timed))), note)
+		r.storeBound()
+	}
+	if why := r.timing.Unreckoned(); why != "" {
+		r.session.WarnOfCase(pb.Effect_EFFECT_UNSPECIFIED, nil, "%s, which a slot of %v does not allow for: %s has no value, and alarms can be the slot's doing (try a longer transfer)", why, r.slot, figureBound)
 	}
 	// On a live rig the formula's terms are guesses, unless the keys give the transfer time.
 	if least := r.leastSlot(r.largest); r.slot < least && (r.layout.Simulated || r.keys.Transfer != nil) {
@@ -71,6 +70,18 @@ func (r *results) Conclude(outcomes []*pb.Outcome) {
 	}
 	r.storeCPU(outcomes)
 	r.storeCollisions(outcomes)
+}
+
+func (r *results) storeBound() {
+	if why := r.timing.Unreckoned(); why != "" {
+		r.store(figureBound, pb.Unit_UNIT_NANOSECONDS, nil, "there is none, since "+why)
+		return
+	}
+	note := "of one way, by the schedule, without faults or foreign traffic"
+	if m := r.members[0]; m.rate > 0 && m.interval == 0 {
+		note += ", for a frame that finds room in the next slot"
+	}
+	r.store(figureBound, pb.Unit_UNIT_NANOSECONDS, new(float64(r.bound(r.timed))), note)
 }
 
 func (r *results) storeCPU(outcomes []*pb.Outcome) {

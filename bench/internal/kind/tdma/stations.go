@@ -69,8 +69,11 @@ func (s *schedule) shared(places []int) *pb.TdmaSchedule {
 	case syncOff:
 		m.Sync = pb.TdmaSync_TDMA_SYNC_OFF
 	}
+	// A frame can be faster than the sync frame was: by the model's spread, and live by much.
+	if s.timing.Model != nil {
+		m.EarlyNs += int64(s.timing.Spread())
+	}
 	if !s.layout.Simulated {
-		// A live frame can be much faster than the sync frame was.
 		m.StartSkewNs, m.EarlyNs = int64(liveSkew), m.GetEarlyNs()+m.GetLateNs()
 	}
 	for _, owner := range s.order {
