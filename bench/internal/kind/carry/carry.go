@@ -63,7 +63,7 @@ func (k Keys) Over(plan kind.Plan, cargo slotted.Cargo, spoils ...string) (kind.
 	carrier.Protocol.Spoils = slices.Concat(carrier.Protocol.Spoils, spoils)
 	plan.Nodes = slices.Concat(plan.Nodes, carrier.Nodes)
 	plan.Measurement = &carried{inner: plan.Measurement, carrier: carrier, cargo: cargo}
-	return slotted.Watch(plan, carrier.Protocol, k.Timetable)
+	return slotted.Watch(plan, carrier.Protocol.On(cargo.Route.Path, cargo.Load != nil && !carrier.TakesLoad), k.Timetable)
 }
 
 type carried struct {

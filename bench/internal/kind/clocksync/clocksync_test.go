@@ -294,3 +294,25 @@ func TestAFaultOnAFasterClockIsNoPartOfTheSettling(t *testing.T) {
 		}
 	}
 }
+
+func TestAShiftWithinTheWarmupSpoilsOnlyItsOwnTimes(t *testing.T) {
+	r := run(t, model(steady(2)), `sync_interval: 2ms, warmup: 4s, duration: 1s,
+		faults: [{at: 2s, node: b, do: shift-clock, by: 1ms}, {at: 4s, node: b, do: shift-clock, by: 1ms}]`)
+	var spoilt []string
+	for _, e := range r.Entries {
+		if w := e.GetWarning(); slices.Contains(w.GetSpoils(), "time_to_detect") {
+			spoilt = append(spoilt, w.GetLabels()[len(w.GetLabels())-1].GetValue())
+		}
+	}
+	if !slices.Equal(spoilt, []string{"1: shift-clock at b"}) || !strings.Contains(r.Warnings(), "within the warm-up of 4s") {
+		t.Errorf("spoilt are %q, by the warnings %q", spoilt, r.Warnings())
+	}
+}
+
+// The master cannot read the request, and has recovered long before the slave misses the answer.
+func TestALostAnswerBelongsToTheFaultThatCostIt(t *testing.T) {
+	r := run(t, model(steady(2)), "sync_interval: 2ms, warmup: 3s, duration: 1s, faults: [{at: 3100ms, node: b, do: corrupt, frame: delay-req}]")
+	if r.between("alarms_frame_lost", "", 1, 1); strings.Contains(r.Warnings(), "fault") {
+		t.Errorf("the warnings are %q", r.Warnings())
+	}
+}

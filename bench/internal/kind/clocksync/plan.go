@@ -15,6 +15,9 @@ import (
 // stranger stands at the far end of a path on which the rig has only one node.
 const stranger = "(outside)"
 
+// longestRequestGap is the most Sync intervals from a Delay_Req to the next, with which a slave misses its answer.
+const longestRequestGap = 30
+
 // network returns the keys with the ends that nodes implies, and the layout in which they can be resolved.
 func (p *Params) network(layout rig.Layout) (kind.Network, rig.Layout) {
 	n := p.Network
@@ -74,8 +77,8 @@ func (p *Params) Plan(layout rig.Layout, _ []kind.Plan) (kind.Plan, error) {
 	plan := background.Under(kind.Plan{Device: route.Path.Name, Nodes: slices.Clone(m.nodes), Estimate: p.length(), Measurement: m})
 	return slotted.Watch(plan, slotted.Protocol{
 		Name: "PTP", Frames: []string{"announce", "sync", "follow-up", "delay-req", "delay-resp"},
-		Alarms: []pb.Alarm{pb.Alarm_ALARM_MASTER_LOST, pb.Alarm_ALARM_CLOCK_OFF},
-	}, p.Timetable)
+		Alarms: []pb.Alarm{pb.Alarm_ALARM_MASTER_LOST, pb.Alarm_ALARM_CLOCK_OFF}, Warmup: p.warmup(), Lag: longestRequestGap * p.SyncInterval,
+	}.On(route.Path, p.Load != nil), p.Timetable)
 }
 
 func (p *Params) findNamed(path rig.Path) error {

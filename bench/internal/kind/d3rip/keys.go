@@ -77,6 +77,7 @@ func (p *Plane) protocol(station *pb.RipStation) slotted.Protocol {
 	if p == nil {
 		return protocol
 	}
+	protocol.OfLoss = []pb.Alarm{pb.Alarm_ALARM_NODE_MISSING, pb.Alarm_ALARM_SCHEDULE_MISMATCH}
 	protocol.Name, protocol.Alarms = "d3rip", append(protocol.Alarms, pb.Alarm_ALARM_SCHEDULE_MISMATCH)
 	protocol.Frames, protocol.Parts = append(protocol.Frames, "flag"), append(protocol.Parts, "header")
 	if p.Heartbeat { // which then bears the fragments and the other packets

@@ -62,7 +62,7 @@ func (p *Params) plan(layout rig.Layout, application string, layers Layers, plan
 		task := &pb.Task{Role: &pb.Role{Role: &pb.Role_RipStation{RipStation: own}}, Link: withTypes(route.Link(node))}
 		m.round.Tasks = append(m.round.Tasks, rig.Task{Node: node, Task: task, Leads: true})
 	}
-	protocol := plane.protocol(station)
+	protocol := plane.protocol(station).On(route.Path, false)
 	protocol.Spoils = []string{
 		metricToWire, metricToInterface, metricOther, metricMedium, metricTotal, metricRollbackTotal,
 		figureMessages, figureEvents, figureDummies, figureActions, figureRollbacks, figureResent, figureFlaggedIn, figureResumedAt, figurePackets, figureRefused,

@@ -90,6 +90,7 @@ func fitCAN(f *Fitted) error {
 		Name: "FTT-CAN", Slots: true, Numbered: true,
 		Frames: []string{"trigger", "synchronous", "asynchronous", "control"}, Parts: []string{"schedule"},
 		Alarms: []pb.Alarm{pb.Alarm_ALARM_SYNC_MISSING, pb.Alarm_ALARM_FRAME_LOST},
+		OfLoss: []pb.Alarm{pb.Alarm_ALARM_SYNC_MISSING, pb.Alarm_ALARM_MASTER_LOST, pb.Alarm_ALARM_SCHEDULE_MISMATCH},
 	}
 	if len(keys.Backups) > 0 {
 		f.protocol.Alarms = append(f.protocol.Alarms, pb.Alarm_ALARM_MASTER_LOST, pb.Alarm_ALARM_SCHEDULE_MISMATCH)

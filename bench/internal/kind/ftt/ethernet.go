@@ -70,7 +70,7 @@ func fitEthernet(f *Fitted) error {
 	f.protocol = slotted.Protocol{
 		Name: "FTT-Ethernet", Slots: true, Numbered: true,
 		Frames: []string{"trigger", "synchronous", "asynchronous", "control", "foreign"}, Parts: []string{"schedule"},
-		Alarms: []pb.Alarm{pb.Alarm_ALARM_SYNC_MISSING, pb.Alarm_ALARM_FRAME_LOST},
+		Alarms: []pb.Alarm{pb.Alarm_ALARM_SYNC_MISSING, pb.Alarm_ALARM_FRAME_LOST}, OfLoss: []pb.Alarm{pb.Alarm_ALARM_SYNC_MISSING},
 	}
 	f.task = func(bus *pb.Ftt, link *pb.Link) *pb.Task {
 		if link.EtherTypes = []uint32{frame.EtherType}; slices.ContainsFunc(bus.GetEvents(), (*pb.FttEvent).GetForeign) {

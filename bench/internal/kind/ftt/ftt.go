@@ -144,7 +144,7 @@ func (p *Params) Plan(layout rig.Layout, _ []kind.Plan) (kind.Plan, error) {
 		return plan, nil
 	}
 	f.protocol.Spoils = []string{metricResponse, figureWorst, figureOver, figureAbsolute, figureRelative, figureBuffers}
-	return slotted.Watch(plan, f.protocol, p.Timetable)
+	return slotted.Watch(plan, f.protocol.On(f.route.Path, false), p.Timetable)
 }
 
 func (p *Params) baselineTask(bus *pb.Ftt, link *pb.Link) *pb.Task {

@@ -49,6 +49,8 @@ type Carrier struct {
 	Rhythm Rhythm
 	// Nodes are those that it uses beyond the route's two.
 	Nodes []string
+	// TakesLoad says that the step's load keeps to the protocol.
+	TakesLoad bool
 	// Carry puts the protocol under a round's tasks, which it may change, and may append its own.
 	// The first two are at the route's ends, and any others are load. Those that it appends have
 	// Background set, and their records go to the collector that it returns, which can be nil.

@@ -13,8 +13,22 @@ type episode struct {
 	// detected is the first alarm, and recovered the last recovery that left no alarm standing.
 	detected, recovered *event
 	until               *int64
+	// over is when the fault had done all that it does. It is nil while the fault has frames to take.
+	over *int64
+	// sorts are those of its alarms.
+	sorts []pb.Alarm
 	// shaky says that an alarm of the episode may have another cause, and masked that a stray one stood as it began.
 	shaky, masked bool
+	// After it had ended, an alarm of one of its sorts has reopened it, or one of another has outlived it.
+	reopened, outlived bool
+}
+
+// echo is how many times as long as a fault and its recovery took it can still raise alarms, as a servo's overshoot does.
+const echo = 3
+
+// ended reports whether, by an instant, the fault is over and all have long recovered. lag is the protocol's.
+func (o *episode) ended(at, lag int64) bool {
+	return o.recovered != nil && o.over != nil && at-o.fault.at > echo*max(o.recovered.at-o.fault.at, *o.over-o.fault.at, lag)
 }
 
 // raised is an alarm of one task about one station.
@@ -27,19 +41,40 @@ func alarmOf(e event) pb.Alarm { return pb.Alarm(e.seq & 0xff) }
 
 type episodes struct {
 	all []*episode
+	lag int64
 	// standing holds the tasks that have raised an alarm since the last fault, and not recovered.
 	standing map[int]bool
-	// since holds each alarm that stands, and how many faults had struck when it was first raised. With none, it is stray.
+	// since holds each alarm that stands, and how many faults had struck when it was first raised. A stray one has 0.
 	since map[raised]int
 	// unprovoked holds the sorts of alarm that came before any fault.
 	unprovoked map[pb.Alarm]bool
 }
 
-func newEpisodes() episodes {
-	return episodes{since: map[raised]int{}, unprovoked: map[pb.Alarm]bool{}}
+func newEpisodes(lag int64) episodes {
+	return episodes{lag: lag, since: map[raised]int{}, unprovoked: map[pb.Alarm]bool{}}
 }
 
-func (s *episodes) fault(e event) {
+// strike reports whether the fault is new. One that takes several frames strikes again with its last.
+func (s *episodes) strike(e event, f Fault) (begins bool) {
+	o := s.of(e.seq)
+	if begins = o == nil; begins {
+		o = s.begin(e)
+	}
+	if !begins || f.Count <= 1 {
+		o.over = new(e.at + f.lasts())
+	}
+	return begins
+}
+
+// of returns the episode of a fault that has struck, or nil.
+func (s *episodes) of(number uint64) *episode {
+	if i := slices.IndexFunc(s.all, func(o *episode) bool { return o.fault.seq == number }); i >= 0 {
+		return s.all[i]
+	}
+	return nil
+}
+
+func (s *episodes) begin(e event) *episode {
 	for _, earlier := range s.open() {
 		if earlier.detected != nil || e.at-earlier.fault.at > together {
 			earlier.until = &e.at
@@ -47,6 +82,7 @@ func (s *episodes) fault(e event) {
 	}
 	masked := slices.Contains(slices.Collect(maps.Values(s.since)), 0)
 	s.all, s.standing = append(s.all, &episode{fault: e, masked: masked}), map[int]bool{}
+	return s.all[len(s.all)-1]
 }
 
 // together is how close two faults are that count as one event, in ns.
@@ -60,24 +96,34 @@ func (s *episodes) open() []*episode {
 	return s.all[from:]
 }
 
-// alarm passes over what no fault has caused: foreign traffic, and an alarm that has stood since before the first.
+// alarm passes over what no fault has caused: foreign traffic, and a stray alarm, which has stood since
+// before the first fault or is of a new sort once the last has ended.
 func (s *episodes) alarm(e event) {
 	if alarmOf(e) == pb.Alarm_ALARM_FOREIGN_TRAFFIC {
 		return
 	}
+	open := s.open()
+	claims := func(o *episode) bool { return !o.ended(e.at, s.lag) || slices.Contains(o.sorts, alarmOf(e)) }
 	since, stands := s.since[raised{e.task, e.seq}]
 	if !stands {
-		since = len(s.all)
+		if slices.ContainsFunc(open, claims) {
+			since = len(s.all)
+		}
 		s.since[raised{e.task, e.seq}] = since
 	}
 	if since == 0 {
-		s.unprovoked[alarmOf(e)] = true
+		s.unprovoked[alarmOf(e)] = s.unprovoked[alarmOf(e)] || len(open) == 0
+		for _, o := range open {
+			o.outlived = o.outlived || !stands
+		}
 		return
 	}
-	open := s.open()
 	inherited := since <= len(s.all)-len(open)
 	for _, o := range open {
 		o.shaky = o.shaky || s.unprovoked[alarmOf(e)] || inherited && o.detected == nil
+		if o.reopened = o.reopened || o.ended(e.at, s.lag); !slices.Contains(o.sorts, alarmOf(e)) {
+			o.sorts = append(o.sorts, alarmOf(e))
+		}
 		if s.standing[e.task], o.recovered = true, nil; o.detected == nil {
 			o.detected = &e
 		}
@@ -99,41 +145,6 @@ func (s *episodes) recovered(e event) {
 	for _, open := range s.open() {
 		if open.detected != nil && len(s.standing) == 0 {
 			open.recovered = &e
-		}
-	}
-}
-
-func (l *ledger) storeEpisodes() {
-	both := []string{FigureDetect, FigureRecover}
-	for number, f := range l.faults {
-		i := slices.IndexFunc(l.episodes.all, func(e *episode) bool { return e.fault.seq == uint64(number) })
-		if i < 0 {
-			l.session.WarnOfCase(pb.Effect_EFFECT_INCONCLUSIVE, both, "fault %s never struck: its time, message or frame did not come", f.name(number))
-			continue
-		}
-		e, end, before := l.episodes.all[i], l.end, "the step's end"
-		if e.until != nil {
-			end, before = *e.until, "the next fault"
-		}
-		store := func(name string, to *event, otherwise string) {
-			figure := &pb.Figure{Name: name, Unit: pb.Unit_UNIT_NANOSECONDS, Labels: []*pb.Label{{Key: "fault", Value: f.name(number)}}}
-			if to == nil {
-				figure.Note, figure.Exceeds = otherwise+" before "+before, new(float64(end-e.fault.at))
-			} else if figure.Value = new(float64(to.at - e.fault.at)); l.start.Common == nil && l.nodes[to.task] != f.Node {
-				figure.Note = "across two hosts' clocks"
-				l.session.WarnOfCase(pb.Effect_EFFECT_UNSPECIFIED, both, "the nodes share no clock, so a time from a fault on one to its detection or recovery on another can be off by the control network's delay")
-			}
-			l.store(figure)
-		}
-		// A node's recovery closes all of its alarms at once, so a stray one can hide it, as it can hide the same alarm anew.
-		if e.shaky || e.masked && e.recovered == nil {
-			l.session.WarnOfCase(pb.Effect_EFFECT_UNSPECIFIED, both, "there were alarms before fault %s, and it is not sure which later ones it caused, so limits on the times to detect and recover are inconclusive", f.name(number))
-		}
-		store(FigureDetect, e.detected, "no alarm")
-		if e.detected == nil {
-			store(FigureRecover, nil, "no alarm, and so no recovery,")
-		} else {
-			store(FigureRecover, e.recovered, "no recovery")
 		}
 	}
 }

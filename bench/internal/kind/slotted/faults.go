@@ -16,6 +16,8 @@ const (
 	maxFaults      = 1000
 	maxFaultFrames = 1_000_000
 	maxFaultBy     = 24 * units.Hour
+	// forGood outlasts any step, and is far from overflowing.
+	forGood = 10 * 365 * 24 * units.Hour
 )
 
 // Timetable is the key faults.
@@ -50,6 +52,23 @@ func (f Fault) message(number int) *pb.Fault {
 		m.AtNs = int64(*f.At)
 	}
 	return m
+}
+
+// lasts returns for how long the fault goes on after its last strike.
+func (f Fault) lasts() int64 {
+	switch f.kind() {
+	case pb.FaultKind_FAULT_KIND_SILENCE:
+		return int64(min(cmp.Or(f.For, forGood), forGood))
+	case pb.FaultKind_FAULT_KIND_DELAY:
+		return int64(f.By)
+	default:
+		return 0
+	}
+}
+
+// movesClock reports whether a protocol that syncs clocks sees the fault as an offset.
+func (f Fault) movesClock() bool {
+	return f.kind() == pb.FaultKind_FAULT_KIND_DELAY || f.kind() == pb.FaultKind_FAULT_KIND_SHIFT_CLOCK
 }
 
 // name tells a fault from the timetable's others.

@@ -38,7 +38,7 @@ type alarmCount struct {
 }
 
 func newLedger(w *watched, s *kind.Session, part kind.Part, round rig.Round) *ledger {
-	l := &ledger{watched: w, session: s, part: part, episodes: newEpisodes(), alarms: map[pb.Alarm]*alarmCount{}}
+	l := &ledger{watched: w, session: s, part: part, episodes: newEpisodes(int64(w.protocol.Lag)), alarms: map[pb.Alarm]*alarmCount{}}
 	for _, task := range round.Tasks {
 		l.nodes = append(l.nodes, task.Node)
 	}
@@ -81,9 +81,8 @@ func (l *ledger) add(e event, edges map[uint64]int64) {
 		l.deadlineMisses++
 		l.timelines.mark(e, pb.MarkKind_MARK_KIND_DEADLINE_MISS, fmt.Sprintf("stream %d missed its deadline", e.seq), "around the first deadline miss")
 	case pb.JournalPoint_JOURNAL_POINT_FAULT:
-		if e.seq < uint64(len(l.faults)) {
+		if e.seq < uint64(len(l.faults)) && l.episodes.strike(e, l.faults[e.seq]) {
 			name := "fault " + l.faults[e.seq].name(int(e.seq))
-			l.episodes.fault(e)
 			l.timelines.struck(e, l.faults[e.seq])
 			l.timelines.mark(e, pb.MarkKind_MARK_KIND_FAULT, name, "around "+name)
 		}

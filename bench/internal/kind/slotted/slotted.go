@@ -12,6 +12,7 @@ import (
 	"github.com/hilbench/hilbench/bench/internal/kind"
 	"github.com/hilbench/hilbench/bench/internal/rig"
 	"github.com/hilbench/hilbench/bench/internal/suite"
+	"github.com/hilbench/hilbench/internal/units"
 	pb "github.com/hilbench/hilbench/proto/hilbench/v1"
 	"github.com/hilbench/hilbench/reports/runfolder"
 )
@@ -57,6 +58,34 @@ type Protocol struct {
 	Slots, TrueEdges, Deadlines bool
 	// Spoils names further results that a slot which the host missed makes doubtful.
 	Spoils []string
+	// OfLoss are the alarms that one lost frame can raise, beside frame_lost.
+	OfLoss []pb.Alarm
+	// Lag is how long it can take to notice a lost frame, where a node can recover meanwhile.
+	Lag units.Duration
+	// Warmup is for how long it raises no alarm for a clock's offset.
+	Warmup units.Duration
+
+	// noise names what else than a fault can destroy or hold up its frames, if anything.
+	noise string
+}
+
+// On returns the protocol as it runs on a path. foreign says that a load there does not keep to it.
+func (p Protocol) On(path rig.Path, foreign bool) Protocol {
+	switch {
+	case foreign && !path.Virtual: // there is no wire to contend for
+		p.noise = "the load"
+	case path.Model != nil && path.Model.Loss > 0:
+		p.noise = "the medium's losses"
+	}
+	return p
+}
+
+// byNoise returns the sorts of alarm that its noise can raise.
+func (p Protocol) byNoise() []pb.Alarm {
+	if p.noise == "" {
+		return nil
+	}
+	return append([]pb.Alarm{pb.Alarm_ALARM_COLLISION, pb.Alarm_ALARM_FRAME_LOST, pb.Alarm_ALARM_OUT_OF_TURN}, p.OfLoss...)
 }
 
 // Watch returns plan with the faults added to its rounds that send frames. It stores what their

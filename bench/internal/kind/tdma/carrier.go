@@ -43,7 +43,7 @@ func (c *Carrier) Plan(cargo slotted.Cargo) (slotted.Carrier, error) {
 		return slotted.Carrier{}, err
 	}
 	carrying := carrying{schedule: s, own: len(members)}
-	return slotted.Carrier{Protocol: s.protocol(), Rhythm: s.rhythm(), Nodes: s.nodes()[ends:], Carry: carrying.carry}, nil
+	return slotted.Carrier{Protocol: s.protocol(), Rhythm: s.rhythm(), Nodes: s.nodes()[ends:], TakesLoad: len(members) > ends, Carry: carrying.carry}, nil
 }
 
 // members returns those that have tasks of the step's.

@@ -101,7 +101,7 @@ func (p *Params) Plan(layout rig.Layout, _ []kind.Plan) (kind.Plan, error) {
 		return kind.Plan{}, err
 	}
 	plan := kind.Plan{Device: route.Path.Name, Nodes: s.nodes(), Estimate: p.Duration, SelfContained: true, Measurement: &measurement{Params: p, schedule: s}}
-	protocol := s.protocol()
+	protocol := s.protocol().On(route.Path, p.Load != nil)
 	protocol.Spoils = append(protocol.Spoils, metricDelay, metricSlotWait, figureThroughput)
 	return slotted.Watch(foreign.Under(plan), protocol, p.Timetable)
 }
@@ -149,9 +149,9 @@ func (m *measurement) Measure(ctx context.Context, s *kind.Session, part kind.Pa
 	for i := range m.schedule.members {
 		places = append(places, i)
 	}
-	// The last messages need their slots, and can be held up by a host, a load or a fault.
+	// The last messages need their slots, and can be held up by a host, a load, a fault or the medium.
 	drain := 2 * m.schedule.bound(len(places))
-	if !m.schedule.layout.Simulated || m.Load != nil || len(m.Faults) > 0 || m.Sync == syncOff {
+	if !m.schedule.layout.Simulated || m.Load != nil || len(m.Faults) > 0 || m.Sync == syncOff || m.schedule.timing.Unreckoned() != "" {
 		drain += patience
 	}
 	round := rig.Round{Device: m.schedule.route.Path.Name, Wait: m.Choice(), Period: int64(m.Interval)}

@@ -79,8 +79,12 @@ func TestEachFaultStrikesWhenAndWhereItShould(t *testing.T) {
 			if got := strings.Join(b.heard, " "); got != c.heard {
 				t.Errorf("heard %s, want %s", got, c.heard)
 			}
-			if got := instants(env, pb.JournalPoint_JOURNAL_POINT_FAULT); !slices.Equal(got, []int64{c.struck}) {
-				t.Errorf("it struck at %v, want once at %d", got, c.struck)
+			want := []int64{c.struck}
+			if c.fault.GetFrames() == 2 { // and with its last frame, which is the next
+				want = append(want, c.struck+100)
+			}
+			if got := instants(env, pb.JournalPoint_JOURNAL_POINT_FAULT); !slices.Equal(got, want) {
+				t.Errorf("it struck at %v, want %v", got, want)
 			}
 		})
 	}

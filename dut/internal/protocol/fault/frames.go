@@ -21,7 +21,10 @@ func (b *befallen) pass(p role.Packet, receiving bool, now int64) (role.Packet, 
 	if e == nil {
 		return p, true
 	}
-	e.frames--
+	// The last of several frames is journalled too, so that the bench knows when the fault is over.
+	if e.frames--; e.frames == 0 {
+		e.struck = false
+	}
 	b.strike(e, now)
 	switch e.GetKind() {
 	case pb.FaultKind_FAULT_KIND_CORRUPT:

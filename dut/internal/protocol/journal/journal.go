@@ -74,7 +74,7 @@ func (j Journal) DeadlineMiss(stream uint64, at int64) {
 	j.record(pb.JournalPoint_JOURNAL_POINT_DEADLINE_MISS, stream, at, 0)
 }
 
-// Fault records that an entry of the timetable has struck.
+// Fault records that an entry of the timetable has struck. One that takes several frames does so with its first and its last.
 func (j Journal) Fault(number uint32, at int64) {
 	j.record(pb.JournalPoint_JOURNAL_POINT_FAULT, uint64(number), at, 0)
 }
