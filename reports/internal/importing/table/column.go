@@ -27,8 +27,7 @@ type Column struct {
 	// unclear says that the header has a unit of time, but not surely which.
 	unclear bool
 	notation
-	// varies says that nearly each of the first rows has a value of its own.
-	varies bool
+	spread
 	// status says that the first rows hold only words such as ok and timeout.
 	status bool
 }
@@ -102,10 +101,24 @@ func (c Column) IsTime() bool {
 		len(c.words) > 0 && len(c.words) <= 2 && slices.Contains([]string{"time", "t", "ts", "elapsed"}, c.words[0]) || c.is("x", "x_axis")
 }
 
-// isIndex reports whether the column seems only to number the rows.
-func (c Column) isIndex() bool {
-	return len(c.words) == 0 && c.Unit == "" || c.has("seq", "seqno", "sequence", "index", "unnamed") ||
+// timesRows is IsTime, unless the first rows show a setting such as timestamp_mode or t_cycle_us.
+// A coarse clock repeats its values too, so that alone does not overrule a name that ends like tx_timestamp.
+func (c Column) timesRows() bool {
+	if c.Dates || !c.IsTime() {
+		return c.Dates
+	}
+	last := Column{words: c.words[len(c.words)-1:]}
+	return c.hasDigits && (!c.repeats || last.IsTime() || last.is("stamp", "utc"))
+}
+
+// numbersRows reports whether the column seems only to number the rows. One with a unit, or with a few values that do not count up, is a setting.
+func (c Column) numbersRows() bool {
+	if len(c.words) == 0 {
+		return c.Unit == ""
+	}
+	isNamedSo := c.has("seq", "seqno", "sequence", "index", "unnamed") ||
 		c.is("i", "n", "no", "nr", "idx", "row", "sample", "packet", "frame", "iteration", "cycle", "sample_id", "sample_no", "sample_number")
+	return isNamedSo && (c.Unit == "" || lower(c.Unit) == "sequence") && c.hasDigits && (c.counts || !c.repeats)
 }
 
 func (c Column) namesStatus() bool { return c.has("status", "result", "outcome") }

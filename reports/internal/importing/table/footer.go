@@ -71,7 +71,7 @@ func newFooter(l *latencies, labelsChosen bool) *footer {
 		}
 		switch {
 		case labelsChosen && slices.Contains(l.labels, i):
-		case c.isIndex(), c.IsTime(), i == l.time:
+		case c.numbersRows(), c.timesRows(), i == l.time:
 			f.counters = append(f.counters, counter{column: i, enough: 2})
 		case i == f.title:
 			f.counters = append(f.counters, counter{column: i, enough: 3, byContent: true})

@@ -112,7 +112,7 @@ func (l *latencies) chooseTime(o source.Options) (err error) {
 	}
 	l.time = -1
 	for i, c := range slices.Backward(l.Columns) {
-		if c.IsTime() && usable(i) {
+		if c.timesRows() && usable(i) {
 			l.time = i
 		}
 	}
@@ -147,8 +147,8 @@ func (l *latencies) chooseLabels(o source.Options) error {
 			l.statuses = append(l.statuses, i)
 		}
 		switch {
-		case c.status, isOurExport && c.is("flags", "method", "repeat", "round"):
-		case len(o.LabelColumns) > 0, i == l.value, i == l.time, c.IsTime(), c.isIndex(), !l.HasHeader:
+		case c.status, isOurExport && c.is("flags", "method", "repeat", "round", "sequence", "time"):
+		case len(o.LabelColumns) > 0, i == l.value, i == l.time, c.timesRows(), c.numbersRows(), !l.HasHeader:
 		case c.varies && c.labelKey() != "size", c.isStatistic(), c.Numeric && c.isLatency() && slices.Contains(l.LatencyColumns(), i):
 			l.out.Warn("column %q seems to be a measurement, so it is not made a label (see --label-columns)", c.Header)
 		default:

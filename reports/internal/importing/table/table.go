@@ -176,20 +176,17 @@ func (t *Table) nameColumns(l *layout) {
 	}
 }
 
-// studyColumns learns from the first rows which columns hold dates, which vary, and which give a status.
+// studyColumns learns from the first rows which columns hold dates, how their values are spread, and which give a status.
 func (t *Table) studyColumns(rows []row) {
 	for i := range t.Columns {
-		c, distinct := &t.Columns[i], map[string]bool{}
-		for _, r := range rows {
-			if i >= len(r.cells) {
-				continue
-			}
-			distinct[string(r.cells[i])] = true
-			if _, isDate := parseDate(r.cells[i]); isDate {
+		c := &t.Columns[i]
+		var distinct map[string]bool
+		c.spread, distinct = studySpread(rows, i)
+		for cell := range distinct {
+			if _, isDate := parseDate([]byte(cell)); isDate {
 				c.Dates = c.Numeric
 			}
 		}
-		c.varies = len(rows) >= 200 && len(distinct) > len(rows)/2
 		c.status = isStatus(*c, distinct)
 	}
 }
