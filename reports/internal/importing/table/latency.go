@@ -62,7 +62,7 @@ func (t *Table) ReadLatencies(o source.Options) error {
 			return err
 		}
 	}
-	t.readsLosses = true
+	t.readsLosses, t.hasTitles = true, l.value > 0
 	l.series, l.footer = newSeriesSet(t, l.value, l.labels), newFooter(l, len(o.LabelColumns) > 0)
 	for _, ok := t.Next(); ok; _, ok = t.Next() {
 		if err := l.readRow(); err != nil {
@@ -171,7 +171,7 @@ func (l *latencies) chooseLabels(o source.Options) error {
 
 func (l *latencies) readRow() error {
 	if l.isLoss() {
-		l.footer.addLoss()
+		l.footer.addUnanswered()
 		return l.store(runfolder.Sample{Flags: runfolder.Lost})
 	}
 	if leftOut, err := l.footer.leavesOut(); leftOut || err != nil {

@@ -14,6 +14,13 @@ func (c *lineCount) add(number int) {
 	}
 }
 
+func (c lineCount) plus(other lineCount) lineCount {
+	if c.count == 0 {
+		return other
+	}
+	return lineCount{count: c.count + other.count, first: min(c.first, other.first)}
+}
+
 // isNotData reports whether a row is a comment, a repeated header, a remark or a total.
 func (t *Table) isNotData(cells [][]byte) bool {
 	for _, heading := range t.headings {
@@ -31,9 +38,9 @@ func (t *Table) isNotData(cells [][]byte) bool {
 	if first[0] == '#' && (len(first) == 1 || first[1] == ' ') {
 		return true
 	}
-	isRemark := len(t.cells) == 1 && len(t.Columns) > 1 || len(cells) == 1 && len(t.Columns) > 2 && !t.Columns[0].Numeric ||
+	isRemark := len(t.cells) == 1 && len(t.Columns) > 1 || !t.hasTitles && len(cells) == 1 && len(t.Columns) > 2 && !t.Columns[0].Numeric ||
 		first[0] == '#' && t.Columns[0].Numeric && !IsBlank(first) && !bytes.ContainsAny(first, "!?") // but not #DIV/0!
-	if isRemark || isTotal(first) {
+	if isRemark || !t.hasTitles && isTotal(first) {
 		t.skip()
 		return true
 	}

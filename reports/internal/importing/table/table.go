@@ -57,6 +57,8 @@ type Table struct {
 	err     error
 	// readsLosses makes Next return a line that only reports a loss, as a row of empty cells with lossLine set.
 	readsLosses, lossLine bool
+	// hasTitles makes Next return rows such as "Total,18" and "hub,,", since the first column may hold labels.
+	hasTitles bool
 	// skipped are the lines of text among the rows, and skippedLosses those of them that mention a loss.
 	skipped, skippedLosses lineCount
 }
