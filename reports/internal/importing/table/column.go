@@ -30,6 +30,8 @@ type Column struct {
 	spread
 	// status says that the first rows hold only words such as ok and timeout.
 	status bool
+	// saysOK says that one of them holds a word such as ok, and binary that all only say yes or no.
+	saysOK, binary bool
 }
 
 // splitWords splits at punctuation, and at a capital within a word as in latencyUs.

@@ -41,17 +41,16 @@ type latencies struct {
 	*Table
 	value, time    int
 	unit, timeUnit *source.Unit
-	// labels and statuses are columns. The latter may say that a row is a loss.
-	labels, statuses []int
-	series           *seriesSet
-	footer           *footer
+	// labels are columns.
+	labels   []int
+	statuses *statuses
+	series   *seriesSet
+	footer   *footer
 
 	// origin is the time of the first row that has one, and at that of the latest.
 	origin, at source.Instant
 	timed      bool
 	blank      int
-	// oddStatus counts the rows whose status is neither a loss nor ok, and is not kept as a label.
-	oddStatus lineCount
 }
 
 // ReadLatencies imports the table's latency column, as a series for each combination of labels.
@@ -75,9 +74,7 @@ func (t *Table) ReadLatencies(o source.Options) error {
 	if l.blank > 0 {
 		t.out.Warn("%d rows have no value in column %q, and count as missing", l.blank, t.Columns[l.value].Header)
 	}
-	if s := l.oddStatus; s.count > 0 {
-		t.out.Doubt("%d rows have a status that is neither ok nor a loss, the first at line %d: name its column in --label-columns to set them apart", s.count, s.first)
-	}
+	l.statuses.report()
 	l.footer.report()
 	return l.series.finish()
 }
@@ -141,13 +138,11 @@ func (l *latencies) chooseLabels(o source.Options) error {
 		}
 		l.labels = append(l.labels, i)
 	}
+	l.statuses = newStatuses(l.Table, l.value, l.labels)
 	isOurExport := l.Columns[l.value].Header == "value_ns" && slices.ContainsFunc(l.Columns, func(c Column) bool { return c.Header == "flags" })
 	for i, c := range l.Columns {
-		if i != l.value && (c.status || c.namesStatus()) {
-			l.statuses = append(l.statuses, i)
-		}
 		switch {
-		case c.status, isOurExport && c.is("flags", "method", "repeat", "round", "sequence", "time"):
+		case c.status, c.isLossFlag(), isOurExport && c.is("flags", "method", "repeat", "round", "sequence", "time"):
 		case len(o.LabelColumns) > 0, i == l.value, i == l.time, c.timesRows(), c.numbersRows(), !l.HasHeader:
 		case c.varies && c.labelKey() != "size", c.isStatistic(), c.Numeric && c.isLatency() && slices.Contains(l.LatencyColumns(), i):
 			l.out.Warn("column %q seems to be a measurement, so it is not made a label (see --label-columns)", c.Header)
@@ -177,18 +172,22 @@ func (l *latencies) readRow() error {
 	if leftOut, err := l.footer.leavesOut(); leftOut || err != nil {
 		return err
 	}
-	l.checkStatus()
-	if IsBlank(l.cells[l.value]) {
+	sample := runfolder.Sample{Flags: runfolder.MissingStamp}
+	if !IsBlank(l.cells[l.value]) {
+		value, err := l.Time(l.value, l.unit)
+		if err != nil {
+			return err
+		}
+		sample = runfolder.Sample{Value: value.Sub(source.Instant{})}
+		l.footer.addValue(sample.Value)
+	}
+	switch {
+	case l.statuses.flagLost(sample.Value <= 0):
+		sample = runfolder.Sample{Flags: runfolder.Lost}
+	case sample.Flags == runfolder.MissingStamp:
 		l.blank++
-		return l.store(runfolder.Sample{Flags: runfolder.MissingStamp})
 	}
-	value, err := l.Time(l.value, l.unit)
-	if err != nil {
-		return err
-	}
-	ns := value.Sub(source.Instant{})
-	l.footer.addValue(ns)
-	return l.store(runfolder.Sample{Value: ns})
+	return l.store(sample)
 }
 
 func (l *latencies) store(sample runfolder.Sample) (err error) {
@@ -209,15 +208,5 @@ func (l *latencies) isLoss() bool {
 	if IsBlank(cell) {
 		return l.lossLine || slices.ContainsFunc(l.cells, isLost)
 	}
-	return !isDigit(cell[0]) && isLost(cell) || slices.ContainsFunc(l.statuses, func(i int) bool { return isLost(l.cells[i]) })
-}
-
-// checkStatus notes a status that the first rows did not lead us to expect.
-func (l *latencies) checkStatus() {
-	for _, i := range l.statuses {
-		if cell := l.cells[i]; l.Columns[i].status && !isAnswered(cell) && !IsBlank(cell) && !slices.Contains(l.labels, i) {
-			l.oddStatus.add(l.current.number)
-			return
-		}
-	}
+	return !isDigit(cell[0]) && isLost(cell) || l.statuses.sayLost()
 }

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -25,6 +26,8 @@ type series struct {
 	// lastLine is that of its latest row.
 	lastLine             int
 	hasValue, hasMissing bool
+	// isRoundTrip says that its values must be positive.
+	isRoundTrip bool
 }
 
 // strays are losses that lack some labels, such as those that only an answer gives.
@@ -45,6 +48,8 @@ type seriesSet struct {
 
 	all    []*series
 	strays []*strays
+	// fillers are the rows whose round trip is zero or negative.
+	fillers lineCount
 	// bySpelling finds a row's series quickly; byLabels joins the spellings of one.
 	bySpelling, byLabels map[string]*series
 	spellings            map[string]string
@@ -79,6 +84,10 @@ func (s *seriesSet) add(timeNs int64, sample runfolder.Sample) error {
 			s.bySpelling[string(s.key)] = to
 		}
 	}
+	if sample.Value <= 0 && sample.Flags == 0 && to.isRoundTrip {
+		s.fillers.add(s.current.number)
+		sample = runfolder.Sample{Flags: runfolder.MissingStamp}
+	}
 	to.table.Add(timeNs, sample)
 	to.lastLine = s.current.number
 	to.hasValue, to.hasMissing = to.hasValue || sample.Flags == 0, to.hasMissing || sample.Flags == runfolder.MissingStamp
@@ -93,11 +102,12 @@ func (s *seriesSet) find(labels []*pb.Label, values labelValues) (*series, error
 	if len(s.all) == source.MaxSeries {
 		return nil, s.tooMany()
 	}
-	table, err := s.out.NewTable(source.Series{Metric: s.value.metric(), Labels: labels, Spans: "column " + s.value.labelKey()})
+	metric := cmp.Or(s.out.Metric, s.value.metric())
+	table, err := s.out.NewTable(source.Series{Metric: metric, Labels: labels, Spans: "column " + s.value.labelKey()})
 	if err != nil {
 		return nil, err
 	}
-	added := &series{table: table, values: values}
+	added := &series{table: table, values: values, isRoundTrip: metric == source.RoundTrip || metric == source.HalfRoundTrip}
 	s.all, s.byLabels[values.identity()] = append(s.all, added), added
 	for _, group := range s.strays {
 		for ; group.waiting > 0 && group.values.fits(values); group.waiting-- {
@@ -179,11 +189,14 @@ func (s *seriesSet) finish() error {
 			break
 		}
 	}
+	if c := s.fillers; c.count > 0 {
+		s.out.Doubt("%d round trips are zero or negative, and count as missing, the first at line %d: if they are losses, write lost for their value", c.count, c.first)
+	}
 	s.doubtLabelsWithoutValues()
 	return nil
 }
 
-// doubtLabelsWithoutValues finds a label that may be another word for a loss, such as status=error or lost=1.
+// doubtLabelsWithoutValues finds a label that may be another word for a loss, such as code=1.
 func (s *seriesSet) doubtLabelsWithoutValues() {
 	for i, column := range s.labels {
 		measured := map[string]bool{}

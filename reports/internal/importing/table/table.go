@@ -188,8 +188,9 @@ func (t *Table) studyColumns(rows []row) {
 			if _, isDate := parseDate([]byte(cell)); isDate {
 				c.Dates = c.Numeric
 			}
+			c.saysOK = c.saysOK || isAnswered([]byte(cell))
 		}
-		c.status = isStatus(*c, distinct)
+		c.status, c.binary = isStatus(*c, distinct), isBinary(distinct)
 	}
 }
 
