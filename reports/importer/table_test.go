@@ -64,7 +64,7 @@ func TestTables(t *testing.T) {
 		{name: "quoted line break", file: "note,latency_ns\n\"a, \"\"b\"\"\nc\",1\n", want: `note=a, "b" c 1`},
 		{name: "open quote", file: "note,latency_ns\n\"a,1\nb,2\n", refusal: "a:2: a quote is not closed"},
 		{name: "no value", file: "seq,latency_ns\n1,5\n2,\n3,timeout\n4,NaN\n5,6\n", want: "5 missing_stamp lost missing_stamp 6", warning: "2 rows have no value"},
-		{name: "our own export", file: "metric,round,sequence,value_ns,flags\nm,0,0,5,\nm,0,1,,lost\nm,1,2,7,stalled\n", want: "metric=m 5 lost 7"},
+		{name: "our own export", file: "metric,round,sequence,value_ns,flags\nm,0,0,5,\nm,0,1,,lost\nm,1,2,7,stalled\n", want: "5 lost 7"},
 		{name: "spreadsheet error", file: "latency_ns\n5\n#DIV/0!\n6\n", refusal: "a:3: \"#DIV/0!\" in column"},
 		{name: "further results", file: "latency_ns,max_ns\n5,9\n6,8\n", want: "5 6", warning: "not made a label"},
 		{name: "totals", file: "seq,latency_ns\n1,5\n2,6\nTotal,11\n", want: "5 6", warning: "first at line 4"},
@@ -124,6 +124,11 @@ func TestTheColumnNamesTheMetric(t *testing.T) {
 		{"two_way_delay_ns", "", "round_trip"},
 		{"half_rtt_us", "", "half_round_trip"},
 		{"RTT/2 (us)", "", "half_round_trip"},
+		{"rtt_half_us", "", "half_round_trip"},
+		{"Half round-trip time (us)", "", "half_round_trip"},
+		{"rtt_half_duplex_us", "", "round_trip"},
+		{"half_load_rtt_us", "", "round_trip"},
+		{"RTT Gi0/2 uplink (us)", "", "round_trip"},
 		{"latency_us", "", "delay"},
 		{"one_way_us", "", "delay"},
 		{"rtt_us", "delay", "delay"},
@@ -140,4 +145,26 @@ func TestTheColumnNamesTheMetric(t *testing.T) {
 			t.Errorf("%+v: got %s", c, got)
 		}
 	}
+}
+
+func TestOurExportKeepsItsMetric(t *testing.T) {
+	const export = "metric,device,sequence,value_ns,flags\nround_trip,a,0,50,\nround_trip,a,1,60,\n"
+	const mixed = export + "round_trip_net,a,0,40,\n"
+	result, err := run(t, options{}, export)
+	if err != nil {
+		t.Fatal(err)
+	}
+	summary, err := reports.Summarize(result.Folder)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := summary.Series[0].Metric; got != "round_trip" {
+		t.Errorf("got %s", got)
+	}
+	check(t, []importCase{
+		{name: "several", file: mixed, refusal: "choose one with --metric"},
+		{name: "chosen", file: mixed, options: options{Metric: "round_trip"}, want: "device=a 50 60", warning: "1 rows of other metrics"},
+		{name: "absent", file: mixed, options: options{Metric: "delay"}, refusal: "no row has"},
+		{name: "no metric's name", file: "metric,value_ns,flags\na/b,70,\n", refusal: "is no name of a metric"},
+	})
 }

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -80,13 +81,19 @@ func (c Column) isLatency() bool {
 		c.Unit != "" && c.is("value")
 }
 
+// These match a half of the round trip itself, and neither "half duplex" nor a port such as Gi0/2.
+var (
+	halfInWords   = regexp.MustCompile(`\bhalf (of |a |the )*(s?rtt|round|two|ping)|(rtts?|trip|ping|time|delay|latency) half$`)
+	halfInFigures = regexp.MustCompile(`(rtts?|trip|ping|way|time|delay|latency|[ _(\[][mµun]?s)[)\]]? */ *2($|[^0-9/])`)
+)
+
 // metric returns what the column's name says was timed. A comparison halves a round trip, and no other metric.
 func (c Column) metric() string {
 	isRoundTrip := c.has("rtt", "rtts", "srtt", "roundtrip", "twoway", "ping") || c.has("round") && c.has("trip") || c.has("two") && c.has("way")
 	switch {
 	case !isRoundTrip, c.has("owd", "oneway"), c.has("one") && c.has("way"):
 		return source.Delay
-	case c.has("half"), strings.Contains(strings.ReplaceAll(c.Name, " ", ""), "/2"):
+	case halfInWords.MatchString(strings.Join(c.words, " ")), halfInFigures.MatchString(lower(c.Name)):
 		return source.HalfRoundTrip
 	}
 	return source.RoundTrip

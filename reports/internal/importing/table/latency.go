@@ -44,6 +44,7 @@ type latencies struct {
 	// labels are columns.
 	labels   []int
 	statuses *statuses
+	metric   *metricChoice
 	series   *seriesSet
 	footer   *footer
 
@@ -62,13 +63,17 @@ func (t *Table) ReadLatencies(o source.Options) error {
 		}
 	}
 	t.readsLosses, t.hasTitles = true, l.value > 0
-	l.series, l.footer = newSeriesSet(t, l.value, l.labels), newFooter(l, len(o.LabelColumns) > 0)
+	l.metric = newMetricChoice(t, l.value)
+	l.series, l.footer = newSeriesSet(l), newFooter(l, len(o.LabelColumns) > 0)
 	for _, ok := t.Next(); ok; _, ok = t.Next() {
 		if err := l.readRow(); err != nil {
 			return err
 		}
 	}
 	if err := t.Err(); err != nil {
+		return err
+	}
+	if err := l.metric.finish(); err != nil {
 		return err
 	}
 	if l.blank > 0 {
@@ -139,10 +144,10 @@ func (l *latencies) chooseLabels(o source.Options) error {
 		l.labels = append(l.labels, i)
 	}
 	l.statuses = newStatuses(l.Table, l.value, l.labels)
-	isOurExport := l.Columns[l.value].Header == "value_ns" && slices.ContainsFunc(l.Columns, func(c Column) bool { return c.Header == "flags" })
+	isOurExport := l.isOurExport(l.value)
 	for i, c := range l.Columns {
 		switch {
-		case c.status, c.isLossFlag(), isOurExport && c.is("flags", "method", "repeat", "round", "sequence", "time"):
+		case c.status, c.isLossFlag(), isOurExport && c.is("flags", "metric", "method", "repeat", "round", "sequence", "time"):
 		case len(o.LabelColumns) > 0, i == l.value, i == l.time, c.timesRows(), c.numbersRows(), !l.HasHeader:
 		case c.varies && c.labelKey() != "size", c.isStatistic(), c.Numeric && c.isLatency() && slices.Contains(l.LatencyColumns(), i):
 			l.out.Warn("column %q seems to be a measurement, so it is not made a label (see --label-columns)", c.Header)
@@ -165,6 +170,9 @@ func (l *latencies) chooseLabels(o source.Options) error {
 }
 
 func (l *latencies) readRow() error {
+	if leftOut, err := l.metric.leavesOut(); leftOut || err != nil {
+		return err
+	}
 	if l.isLoss() {
 		l.footer.addUnanswered()
 		return l.store(runfolder.Sample{Flags: runfolder.Lost})

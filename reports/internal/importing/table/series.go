@@ -45,6 +45,7 @@ type seriesSet struct {
 	*Table
 	value  Column
 	labels []int
+	metric *metricChoice
 
 	all    []*series
 	strays []*strays
@@ -56,8 +57,8 @@ type seriesSet struct {
 	key                  []byte
 }
 
-func newSeriesSet(t *Table, value int, labels []int) *seriesSet {
-	return &seriesSet{Table: t, value: t.Columns[value], labels: labels,
+func newSeriesSet(l *latencies) *seriesSet {
+	return &seriesSet{Table: l.Table, value: l.Columns[l.value], labels: l.labels, metric: l.metric,
 		bySpelling: map[string]*series{}, byLabels: map[string]*series{}, spellings: map[string]string{}}
 }
 
@@ -102,7 +103,7 @@ func (s *seriesSet) find(labels []*pb.Label, values labelValues) (*series, error
 	if len(s.all) == source.MaxSeries {
 		return nil, s.tooMany()
 	}
-	metric := cmp.Or(s.out.Metric, s.value.metric())
+	metric := cmp.Or(s.metric.name, s.value.metric())
 	table, err := s.out.NewTable(source.Series{Metric: metric, Labels: labels, Spans: "column " + s.value.labelKey()})
 	if err != nil {
 		return nil, err
