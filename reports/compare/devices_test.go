@@ -21,12 +21,12 @@ type published struct {
 }
 
 // sweep compares the devices with the first of them.
-func sweep(t *testing.T, manifest *pb.Manifest, metric string, devices []published) outcome {
+func sweep(t *testing.T, manifest *pb.Manifest, metric string, devices []published, more ...string) outcome {
 	t.Helper()
 	var fill []func(*runfolder.Writer)
 	for _, d := range devices {
 		for i, size := range []int{64, 200, 500, 800, 1000, 1500} {
-			s := &pb.Series{Step: "import", Metric: metric, Method: "imported", Primary: true, Labels: labels("device="+d.name, fmt.Sprint("size=", size))}
+			s := &pb.Series{Step: "import", Metric: metric, Method: "imported", Primary: true, Labels: labels(append(more, "device="+d.name, fmt.Sprint("size=", size))...)}
 			fill = append(fill, series(s, 1, 1, func(int) float64 { return 1000 * d.means[i] }))
 		}
 	}
@@ -75,8 +75,18 @@ func TestARoundTripPassesTheDeviceTwice(t *testing.T) {
 			devices[i].means[j] *= 2
 		}
 	}
-	if d := sweep(t, &pb.Manifest{}, "round_trip", devices).Devices[0]; math.Abs(*d.NsPerByte-7.3) > 0.05 || *d.RateBps != 1e9 {
-		t.Errorf("%+v", d)
+	for _, metric := range []string{"round_trip", "round_trip_net"} {
+		if d := sweep(t, &pb.Manifest{}, metric, devices).Devices[0]; math.Abs(*d.NsPerByte-7.3) > 0.05 || *d.RateBps != 1e9 {
+			t.Errorf("%s: %+v", metric, d)
+		}
+	}
+}
+
+func TestAnImportedSweepUnderLoadIsNotFitted(t *testing.T) {
+	for load, want := range map[string]int{"none": 1, "0%": 1, "90%": 0} {
+		if got := sweep(t, &pb.Manifest{}, "delay", gigabit()[:2], "load_rate="+load).Devices; len(got) != want {
+			t.Errorf("at a load of %s: %+v", load, got)
+		}
 	}
 }
 

@@ -89,7 +89,7 @@ func (c *comparer) sweeps(s *side) (sweeps []*sweep) {
 			}
 		}
 		// Under load a delay is mostly queueing, which says nothing of the forwarding.
-		loaded := slices.ContainsFunc(p.base.records[0].settings(), func(l *pb.Label) bool { return strings.HasPrefix(l.GetKey(), "load.") })
+		loaded := slices.ContainsFunc(p.base.records[0].settings(), func(l *pb.Label) bool { return strings.HasPrefix(l.GetKey(), "load.") }) || namesLoad(labels)
 		middle := p.rows[0]
 		if !(size > 0 && size < 1<<30) || loaded || middle.Difference == nil {
 			continue
@@ -99,13 +99,23 @@ func (c *comparer) sweeps(s *side) (sweeps []*sweep) {
 		})
 		if i < 0 {
 			i, sweeps = len(sweeps), append(sweeps, &sweep{Subject: Subject{p.base.Step, p.base.Metric, labels}, passes: 1, first: p})
-			if p.base.Metric == "round_trip" {
+			if strings.HasPrefix(p.base.Metric, "round_trip") {
 				sweeps[i].passes = 2
 			}
 		}
 		sweeps[i].add(size, middle)
 	}
 	return sweeps
+}
+
+// namesLoad reports whether an imported table's labels give a load above 0.
+func namesLoad(labels map[string]string) bool {
+	for _, key := range []string{"load", "load_rate"} {
+		if strings.ContainsAny(labels[key], "123456789") {
+			return true
+		}
+	}
+	return false
 }
 
 func (w *sweep) add(size float64, middle *row) {
