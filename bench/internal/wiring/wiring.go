@@ -39,7 +39,8 @@ func Check(ctx context.Context, r rig.Rig, wire rig.Wire, others []rig.Wire, nam
 		if _, err := r.Run(ctx, round, l); err != nil {
 			return Finding{Output: output(wire), Input: input(wire)}, err
 		}
-		if finding = judge(wires, l); finding.Fault == Sound {
+		// An inverted line looks sound where a stall has hidden its last edge.
+		if finding = judge(wires, l); finding.Fault == Sound && l.find(finding.Input).idlesLow() {
 			break
 		}
 	}
@@ -49,7 +50,7 @@ func Check(ctx context.Context, r rig.Rig, wire rig.Wire, others []rig.Wire, nam
 // plan returns a round that pulses the first wire, and what collects it.
 func plan(wires []rig.Wire, named []rig.NamedPin, period int64) (rig.Round, *listener) {
 	driven := wires[0]
-	round := rig.Round{Linger: period / 2, Period: period, Wait: pb.Wait_WAIT_SLEEP,
+	round := rig.Round{Linger: period, Period: period, Wait: pb.Wait_WAIT_SLEEP,
 		Tasks: []rig.Task{{Node: driven.From, Leads: true, Task: &pb.Task{Outputs: []*pb.Pin{driven.Output}}}}}
 	l := &listener{long: period / 8, byTask: [][]*trace{nil}}
 	listen := func(node string, pin *pb.Pin, isOutput bool) {

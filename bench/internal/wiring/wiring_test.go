@@ -71,3 +71,28 @@ func TestEachFaultIsToldApart(t *testing.T) {
 		}
 	}
 }
+
+// inverted turns every level over. In its first round, a stall hides each pin's last edge.
+type inverted struct {
+	plugged
+	rounds int
+}
+
+func (v *inverted) Run(ctx context.Context, round rig.Round, c rig.Collector) ([]*pb.Outcome, error) {
+	outcomes, err := v.plugged.Run(ctx, round, c)
+	for _, t := range c.(*listener).all() {
+		if t.edges > 0 {
+			t.beganHigh, t.high = !t.beganHigh, t.high == (v.rounds == 0)
+		}
+	}
+	v.rounds++
+	return outcomes, err
+}
+
+func TestAStallDoesNotHideAnInvertedLine(t *testing.T) {
+	wire := rig.Wire{From: "a", To: "b", Output: &pb.Pin{Name: "out"}, Input: &pb.Pin{Name: "in"}}
+	r := &inverted{plugged: plugged{simulated.New(), map[string]string{"b:in": "a:out"}}}
+	if f, err := Check(t.Context(), r, wire, nil, nil); err != nil || f.Fault != Inverted {
+		t.Errorf("got %+v, %v", f, err)
+	}
+}
