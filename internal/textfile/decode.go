@@ -5,6 +5,7 @@ package textfile
 import (
 	"bufio"
 	"bytes"
+	"encoding/binary"
 	"io"
 	"unicode/utf8"
 
@@ -103,10 +104,16 @@ func (c *cleaner) Transform(dst, src []byte, atEOF bool) (written, read int, err
 
 // plainPrefix counts the leading bytes that need no change.
 func plainPrefix(text []byte) int {
-	for i, b := range text {
-		if b >= utf8.RuneSelf || b == '\r' {
-			return i
+	const ones, highBits = 0x0101010101010101, 0x8080808080808080
+	n := 0
+	for ; n+8 <= len(text); n += 8 {
+		// Eight at a time: a carriage return becomes 0, and 0 less 1 has its high bit set.
+		if word := binary.LittleEndian.Uint64(text[n:]); (word|((word^'\r'*ones)-ones))&highBits != 0 {
+			break
 		}
 	}
-	return len(text)
+	for n < len(text) && text[n] < utf8.RuneSelf && text[n] != '\r' {
+		n++
+	}
+	return n
 }

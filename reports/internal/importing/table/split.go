@@ -1,6 +1,9 @@
 package table
 
-import "bytes"
+import (
+	"bytes"
+	"encoding/binary"
+)
 
 // oneColumn is the delimiter of a table that has none.
 const oneColumn = '\n'
@@ -11,6 +14,14 @@ func split(cells [][]byte, line []byte, delimiter byte) [][]byte {
 		return splitAtBlanks(cells, line)
 	}
 	start := 0
+	if isBare(line) {
+		for i, b := range line {
+			if b == delimiter {
+				cells, start = append(cells, line[start:i]), i+1
+			}
+		}
+		return append(cells, line[start:])
+	}
 	for i := 0; i < len(line); i++ {
 		switch line[i] {
 		case delimiter:
@@ -22,6 +33,22 @@ func split(cells [][]byte, line []byte, delimiter byte) [][]byte {
 		}
 	}
 	return append(cells, clean(line[start:]))
+}
+
+// isBare reports whether a line is ASCII without blanks or quotes, so that no cell needs cleaning.
+func isBare(line []byte) bool {
+	const ones, highBits = 0x0101010101010101, 0x8080808080808080
+	if len(line) < 8 {
+		return false
+	}
+	// Eight at a time, the last eight first: a byte up to the quote, less one more than that, has its high bit set.
+	word := binary.LittleEndian.Uint64(line[len(line)-8:])
+	seen := word | (word - ('"'+1)*ones)
+	for ; len(line) > 8; line = line[8:] {
+		word = binary.LittleEndian.Uint64(line)
+		seen |= word | (word - ('"'+1)*ones)
+	}
+	return seen&highBits == 0
 }
 
 func splitAtBlanks(cells [][]byte, line []byte) [][]byte {
