@@ -9,17 +9,20 @@ const stepSize = 2000
 // onto the monotonic clock. A time daemon slews both alike, so their offset
 // changes only when the wall clock is stepped.
 type Wall struct {
-	offset  int64
-	stepped int64 // the monotonic time at which a step was last noticed
+	// The offset is good to its margin.
+	offset, margin int64
+	stepped        int64 // the monotonic time at which a step was last noticed
 }
 
 // NewWall measures the offset.
-func NewWall() Wall { return Wall{offset: wallOffset()} }
+func NewWall() (w Wall) {
+	w.offset, w.margin = wallOffset()
+	return w
+}
 
-// wallOffset takes the tightest of several readings, so that no stall is in it.
-func wallOffset() int64 {
-	var offset int64
-	tightest := int64(1 << 62)
+// wallOffset takes the tightest of several readings, so that no stall is in it, and returns its width too.
+func wallOffset() (offset, tightest int64) {
+	tightest = 1 << 62
 	for range 16 {
 		// time.Now reads the wall clock and then the monotonic one, so the
 		// wall reading lies one read after the first of three.
@@ -29,7 +32,7 @@ func wallOffset() int64 {
 			tightest, offset = width, wall-(before+width/3)
 		}
 	}
-	return offset
+	return offset, tightest
 }
 
 // Monotonic converts a recent stamp. It reports false for 0, and for a stamp
@@ -37,8 +40,9 @@ func wallOffset() int64 {
 func (w *Wall) Monotonic(wall int64) (int64, bool) {
 	now := Now()
 	if drift := time.Now().UnixNano() - w.offset - now; drift > stepSize || drift < -stepSize {
-		if offset := wallOffset(); offset-w.offset > stepSize/2 || w.offset-offset > stepSize/2 {
-			w.offset, w.stepped = offset, now
+		// Where a clock is slow to read, two readings differ by as much without any step.
+		if offset, margin := wallOffset(); max(offset-w.offset, w.offset-offset) > max(stepSize/2, margin, w.margin) {
+			w.offset, w.margin, w.stepped = offset, margin, now
 		}
 	}
 	at := wall - w.offset

@@ -66,7 +66,7 @@ func judge(wires []rig.Wire, l *listener) Finding {
 		return say(Shorted, "give the wire two pins", "%s is both ends of a wire", f.Output)
 	case t.followed() && others != "":
 		return say(Shorted, "part them", "output %s reaches %s as well as input %s", f.Output, others, f.Input)
-	case t.followed() && t.beganHigh && t.high:
+	case t.followed() && t.beganHigh:
 		return say(Inverted, "give active_low to both ends or to neither", "input %s is high while output %s is low", f.Input, f.Output)
 	case t.followed():
 		return say(Sound, "", "input %s follows output %s", f.Input, f.Output)

@@ -21,8 +21,6 @@ type trace struct {
 
 func (t *trace) followed() bool { return t.heldHigh && t.heldLow }
 
-func (t *trace) idlesLow() bool { return !t.beganHigh && !t.high }
-
 // listener collects a round's traces.
 type listener struct {
 	long   int64

@@ -34,13 +34,16 @@ func input(w rig.Wire) End  { return End{w.To, w.Input.GetName()} }
 // open, and on those nodes' named pins. An error means that a pin or a node could not be used.
 func Check(ctx context.Context, r rig.Rig, wire rig.Wire, others []rig.Wire, named []rig.NamedPin) (finding Finding, err error) {
 	wires := append([]rig.Wire{wire}, others...)
-	for _, period := range []int64{quickPeriod, slowPeriod} {
+	for try, period := range []int64{quickPeriod, slowPeriod, slowPeriod} {
 		round, l := plan(wires, named, period)
 		if _, err := r.Run(ctx, round, l); err != nil {
 			return Finding{Output: output(wire), Input: input(wire)}, err
 		}
-		// An inverted line looks sound where a stall has hidden its last edge.
-		if finding = judge(wires, l); finding.Fault == Sound && l.find(finding.Input).idlesLow() {
+		finding = judge(wires, l)
+		// A listener that began within a pulse has the first level wrong. The last can confirm it
+		// but not refute it, since the output has been released by then, and follows its pull.
+		t := l.find(finding.Input)
+		if try == 0 && finding.Fault == Sound && !t.high || try > 0 && (finding.Fault != Inverted || t.high) {
 			break
 		}
 	}
@@ -50,7 +53,7 @@ func Check(ctx context.Context, r rig.Rig, wire rig.Wire, others []rig.Wire, nam
 // plan returns a round that pulses the first wire, and what collects it.
 func plan(wires []rig.Wire, named []rig.NamedPin, period int64) (rig.Round, *listener) {
 	driven := wires[0]
-	round := rig.Round{Linger: period, Period: period, Wait: pb.Wait_WAIT_SLEEP,
+	round := rig.Round{Linger: period / 2, Period: period, Wait: pb.Wait_WAIT_SLEEP,
 		Tasks: []rig.Task{{Node: driven.From, Leads: true, Task: &pb.Task{Outputs: []*pb.Pin{driven.Output}}}}}
 	l := &listener{long: period / 8, byTask: [][]*trace{nil}}
 	listen := func(node string, pin *pb.Pin, isOutput bool) {

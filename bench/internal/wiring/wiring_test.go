@@ -72,27 +72,31 @@ func TestEachFaultIsToldApart(t *testing.T) {
 	}
 }
 
-// inverted turns every level over. In its first round, a stall hides each pin's last edge.
-type inverted struct {
+// misread is a rig on which, for some rounds, the listener begins within a pulse, or ends on a released line that has turned over.
+type misread struct {
 	plugged
-	rounds int
+	inverted    bool
+	first, last int
 }
 
-func (v *inverted) Run(ctx context.Context, round rig.Round, c rig.Collector) ([]*pb.Outcome, error) {
-	outcomes, err := v.plugged.Run(ctx, round, c)
+func (m *misread) Run(ctx context.Context, round rig.Round, c rig.Collector) ([]*pb.Outcome, error) {
+	outcomes, err := m.plugged.Run(ctx, round, c)
 	for _, t := range c.(*listener).all() {
-		if t.edges > 0 {
-			t.beganHigh, t.high = !t.beganHigh, t.high == (v.rounds == 0)
-		}
+		t.beganHigh, t.high = m.inverted != (m.first > 0), m.inverted != (m.last > 0)
 	}
-	v.rounds++
+	m.first, m.last = m.first-1, m.last-1
 	return outcomes, err
 }
 
-func TestAStallDoesNotHideAnInvertedLine(t *testing.T) {
+func TestNeitherALateListenerNorAReleaseTurnsALineOver(t *testing.T) {
 	wire := rig.Wire{From: "a", To: "b", Output: &pb.Pin{Name: "out"}, Input: &pb.Pin{Name: "in"}}
-	r := &inverted{plugged: plugged{simulated.New(), map[string]string{"b:in": "a:out"}}}
-	if f, err := Check(t.Context(), r, wire, nil, nil); err != nil || f.Fault != Inverted {
-		t.Errorf("got %+v, %v", f, err)
+	for want, inverted := range map[Fault]bool{Sound: false, Inverted: true} {
+		for _, r := range []misread{{}, {first: 1}, {last: 1}, {last: 3}} {
+			r.plugged, r.inverted = plugged{simulated.New(), map[string]string{"b:in": "a:out"}}, inverted
+			rounds := fmt.Sprint(r.first, r.last)
+			if f, err := Check(t.Context(), &r, wire, nil, nil); err != nil || f.Fault != want {
+				t.Errorf("misread in %s rounds: got %+v, %v, want %q", rounds, f, err, want)
+			}
+		}
 	}
 }
