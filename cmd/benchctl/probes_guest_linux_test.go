@@ -71,6 +71,13 @@ func TestGuestEachWiringFaultHasItsMessage(t *testing.T) {
 			expectRefusal(t, pinSteps(t, guestOneWay, guestWires("")...), want)
 		})
 	}
+	t.Run("inverted, from an output that is pulled up once released", func(t *testing.T) {
+		output := guest.OpenLine(t, 0)
+		output.Drive(true)
+		defer output.Drive(false)
+		guest.Join(t, guest.Jumper{From: 0, To: 1, Level: not}, guest.Jumper{From: 2, To: 3})
+		expectRefusal(t, pinSteps(t, guestOneWay, guestWires("")...), "inverted line")
+	})
 	t.Run("busy", func(t *testing.T) {
 		var other hostpin.Set
 		_, err := other.Input("SIM1", hostpin.Options{})
