@@ -46,7 +46,11 @@ steps:
 		if series.Count+series.Missing != want || series.Lost+series.Dropped+series.Duplicates != 0 {
 			t.Errorf("want %d samples: %+v", want, series)
 		}
-		if series.Count > 0 && (series.Min < -1000 || series.Max > 30e9) {
+		least := -1000.0
+		if strings.HasPrefix(series.Metric, "pin_") || series.Metric == "one_way" && series.Method == "probe" {
+			least = -30e9 // a measured cost is taken out, and a stall can be in that
+		}
+		if series.Count > 0 && (series.Min < least || series.Max > 30e9) {
 			t.Errorf("stamps of different clocks were subtracted: %+v", series)
 		}
 	}
