@@ -102,15 +102,18 @@ func (s *Session) Warnf(effect pb.Effect, format string, args ...any) {
 	s.Warn(&pb.Warning{Step: s.Step, Effect: effect, Text: fmt.Sprintf(format, args...)})
 }
 
-// WarnOfCase stores a warning that names this case, since the cases of a step can fare
-// differently. A limit on the results that it spoils is inconclusive.
-func (s *Session) WarnOfCase(effect pb.Effect, spoils []string, format string, args ...any) {
+// OfCase puts this case's labels before a warning's text, since the cases of a step can fare differently.
+func (s *Session) OfCase(text string) string {
 	var labels []string
 	for _, label := range s.Labels {
 		labels = append(labels, label.GetKey()+"="+label.GetValue())
 	}
-	text := strings.TrimPrefix(strings.Join(labels, " ")+": "+fmt.Sprintf(format, args...), ": ")
-	s.Warn(&pb.Warning{Step: s.Step, Labels: s.Labels, Effect: effect, Spoils: spoils, Text: text})
+	return strings.TrimPrefix(strings.Join(labels, " ")+": "+text, ": ")
+}
+
+// WarnOfCase stores a warning that names this case. A limit on the results that it spoils is inconclusive.
+func (s *Session) WarnOfCase(effect pb.Effect, spoils []string, format string, args ...any) {
+	s.Warn(&pb.Warning{Step: s.Step, Labels: s.Labels, Effect: effect, Spoils: spoils, Text: s.OfCase(fmt.Sprintf(format, args...))})
 }
 
 // Round runs one round, stores how it was run, and flushes the run folder as

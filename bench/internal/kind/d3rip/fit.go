@@ -1,7 +1,6 @@
 package d3rip
 
 import (
-	"slices"
 	"sort"
 
 	"github.com/hilbench/hilbench/bench/internal/kind"
@@ -54,14 +53,8 @@ func (f fit) lag(slot units.Duration) units.Duration {
 		return 0
 	}
 	apart := assumedDrift
-	if model := f.timing.Model; model != nil {
-		var drifts []units.PPM
-		for _, node := range model.Nodes {
-			if slices.Contains(f.timing.Nodes, node.Name) {
-				drifts = append(drifts, node.Clock.Drift)
-			}
-		}
-		apart = slices.Max(drifts) - slices.Min(drifts)
+	if f.timing.Model != nil {
+		apart = f.timing.Drift()
 	}
 	return f.transfer(rip.LeastPayload) + units.Duration(float64(apart)/1e6*float64(lockSyncs*f.keys.syncEvery(len(f.timing.Nodes), slot)))
 }

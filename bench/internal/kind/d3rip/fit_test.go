@@ -56,15 +56,6 @@ func TestTheWorkcellsFramesAndFragmentsCrossASwitchInTime(t *testing.T) {
 	}
 }
 
-// unmodelled is a rig that does not tell what its devices are, as a rack.
-type unmodelled struct{ rig.Rig }
-
-func (u unmodelled) Layout() rig.Layout {
-	layout := u.Rig.Layout()
-	layout.Model = nil
-	return layout
-}
-
 func TestAGivenSlotThatIsTooShortIsRefusedOrWarnedOf(t *testing.T) {
 	// The frame takes 81 µs on each wire, and the slot has 125 before its silence.
 	const step = "kind: round-trip, link: ethernet, size: 1000, count: 5, protocol: {d2rip: {slot: 250us}}, device: "
@@ -74,7 +65,7 @@ func TestAGivenSlotThatIsTooShortIsRefusedOrWarnedOf(t *testing.T) {
 	if _, err := try(t, simulated.New(), step+"switch"); err == nil || !strings.Contains(err.Error(), "too short for a frame of 1000 bytes, which takes") {
 		t.Errorf("on a switch: %v", err)
 	}
-	if r, err := try(t, unmodelled{simulated.New()}, step+"switch"); err != nil || !r.warns("misses a slot of 250us") {
+	if r, err := try(t, kindtest.Unmodelled{Rig: simulated.New()}, step+"switch"); err != nil || !r.warns("misses a slot of 250us") {
 		t.Errorf("on an unknown device: %v, and the warnings %q", err, r.Warnings())
 	}
 }

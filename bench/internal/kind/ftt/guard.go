@@ -2,8 +2,6 @@ package ftt
 
 import (
 	"fmt"
-	"math"
-	"slices"
 
 	"github.com/hilbench/hilbench/bench/internal/kind/slotted"
 	"github.com/hilbench/hilbench/internal/frame"
@@ -39,18 +37,13 @@ func (f *Fitted) leastGuard() int64 {
 			size = max(size, frame.Size(f.route.Kind, int(m.GetDataBytes())+ethernetHeader))
 		}
 	}
-	send, receive := slotted.Timing{Path: f.route.Path, Model: f.layout.Model, Nodes: f.Nodes}.Hosts(size)
-	slowest, fastest := math.Inf(1), math.Inf(-1)
-	for _, node := range f.layout.Model.Nodes {
-		if slices.Contains(f.Nodes, node.Name) {
-			slowest, fastest = min(slowest, float64(node.Clock.Drift)), max(fastest, float64(node.Clock.Drift))
-		}
-	}
+	timing := slotted.Timing{Path: f.route.Path, Model: f.layout.Model, Nodes: f.Nodes}
+	send, receive := timing.Hosts(size)
 	crossing := int64(send + f.route.Path.Model.Delay + receive)
 	if !f.windowLast {
 		return crossing // the trigger message has a guard of its own
 	}
 	// The window is timed from the cycle's start and ends with it, so one guard must cover both crossings and a cycle's drift.
-	drift := int64(max(fastest-slowest, 0) * float64(f.Bus.GetCycleNs()) / 1e6)
+	drift := int64(float64(timing.Drift()) * float64(f.Bus.GetCycleNs()) / 1e6)
 	return 2*crossing + drift - ftt.BitTime(intermissionBits, f.Bus.GetRateBps()) - f.Bus.GetOverheadNs()
 }

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hilbench/hilbench/bench/internal/rig"
+	"github.com/hilbench/hilbench/bench/internal/kind/kindtest"
 )
 
 const tightCAN = "kind: ftt, link: can, cycle: 2ms, window: 1ms, duration: 100ms, streams: [{name: s, bytes: 1, period: 1}], "
@@ -27,17 +27,8 @@ func TestAGuardThatDoesNotCoverTheHostsIsNamed(t *testing.T) {
 	}
 }
 
-// unmodelled does not tell how long its hosts take.
-type unmodelled struct{ rig.Rig }
-
-func (r unmodelled) Layout() rig.Layout {
-	layout := r.Rig.Layout()
-	layout.Model = nil
-	return layout
-}
-
 func TestABoundThatIsExceededWithoutAFaultNamesTheGuard(t *testing.T) {
-	o := runOn(t, unmodelled{tap(ideal())}, "kind: ftt, device: hub, cycle: 1ms, duration: 100ms, guard: 1us, tolerance: 50us, streams: [{name: s, period: 1}]")
+	o := runOn(t, kindtest.Unmodelled{Rig: tap(ideal())}, "kind: ftt, device: hub, cycle: 1ms, duration: 100ms, guard: 1us, tolerance: 50us, streams: [{name: s, period: 1}]")
 	if o.expect("over_bound", "", 1); !strings.Contains(o.Warnings(), "try a longer guard") {
 		t.Errorf("the warnings are %q", o.Warnings())
 	}

@@ -56,3 +56,13 @@ func Try(t testing.TB, kinds []suite.Kind, rig rig.Rig, step string) (Result, er
 	check(err)
 	return result, failure
 }
+
+// Unmodelled is a rig that does not tell what its hosts and devices are, as a rack does not.
+type Unmodelled struct{ rig.Rig }
+
+// Layout has no model.
+func (u Unmodelled) Layout() rig.Layout {
+	layout := u.Rig.Layout()
+	layout.Model = nil
+	return layout
+}

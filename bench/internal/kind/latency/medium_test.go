@@ -8,7 +8,6 @@ import (
 	"github.com/hilbench/hilbench/bench/internal/kind"
 	"github.com/hilbench/hilbench/bench/internal/kind/kindtest"
 	"github.com/hilbench/hilbench/bench/internal/kind/latency"
-	"github.com/hilbench/hilbench/bench/internal/rig"
 	"github.com/hilbench/hilbench/bench/internal/rig/simulated"
 	"github.com/hilbench/hilbench/dut/sim"
 )
@@ -74,15 +73,6 @@ func TestCANPriority(t *testing.T) {
 	}
 }
 
-// live has the layout of a rig that is no model.
-type live struct{ rig.Rig }
-
-func (l live) Layout() rig.Layout {
-	layout := l.Rig.Layout()
-	layout.Model = nil
-	return layout
-}
-
 func TestBadMedia(t *testing.T) {
 	for keys, want := range map[string]string{
 		"medium: {model: tdma}":                                "needs a slot",
@@ -97,7 +87,7 @@ func TestBadMedia(t *testing.T) {
 			t.Errorf("%s: got %v, want %q", keys, err, want)
 		}
 	}
-	if _, err := kindtest.Try(t, latency.Kinds(), live{simulated.New()}, "{kind: round-trip, medium: {}}"); err == nil || !strings.Contains(err.Error(), "only the simulator") {
+	if _, err := kindtest.Try(t, latency.Kinds(), kindtest.Unmodelled{Rig: simulated.New()}, "{kind: round-trip, medium: {}}"); err == nil || !strings.Contains(err.Error(), "only the simulator") {
 		t.Errorf("on a live rig: got %v", err)
 	}
 }

@@ -64,12 +64,5 @@ func (l *ledger) doubt(e *episode, f Fault, name string) (why string, spoils []s
 
 // warnOfFault spoils only the figures that have the fault's labels.
 func (l *ledger) warnOfFault(labels []*pb.Label, spoils []string, text string) {
-	of := ""
-	for _, label := range l.session.Labels {
-		of += " " + label.GetKey() + "=" + label.GetValue()
-	}
-	if of != "" {
-		text = of[1:] + ": " + text
-	}
-	l.session.Warn(&pb.Warning{Step: l.session.Step, Labels: slices.Concat(l.session.Labels, labels), Spoils: spoils, Text: text})
+	l.session.Warn(&pb.Warning{Step: l.session.Step, Labels: slices.Concat(l.session.Labels, labels), Spoils: spoils, Text: l.session.OfCase(text)})
 }

@@ -73,13 +73,16 @@ func (t Timing) Unreckoned() string {
 	return ""
 }
 
+// modelled returns the model's nodes that are among Nodes.
+func (t Timing) modelled() []sim.Node {
+	return slices.DeleteFunc(slices.Clone(t.Model.Nodes), func(n sim.Node) bool { return !slices.Contains(t.Nodes, n.Name) })
+}
+
 // Hosts returns the longest that a node of a model takes to send a frame, and to receive one.
 func (t Timing) Hosts(size int) (send, receive units.Duration) {
-	for _, node := range t.Model.Nodes {
-		if slices.Contains(t.Nodes, node.Name) {
-			out, in := t.delays(node)
-			send, receive = max(send, longest(out, size)+2*node.Costs.ClockRead), max(receive, longest(in, size)+node.Costs.ClockRead)
-		}
+	for _, node := range t.modelled() {
+		out, in := t.delays(node)
+		send, receive = max(send, longest(out, size)+2*node.Costs.ClockRead), max(receive, longest(in, size)+node.Costs.ClockRead)
 	}
 	return send, receive
 }
@@ -87,13 +90,20 @@ func (t Timing) Hosts(size int) (send, receive units.Duration) {
 // Spread returns how much the times of two like frames can differ by chance in a model's hosts.
 func (t Timing) Spread() units.Duration {
 	var send, receive units.Duration
-	for _, node := range t.Model.Nodes {
-		if slices.Contains(t.Nodes, node.Name) {
-			out, in := t.delays(node)
-			send, receive = max(send, out.Random), max(receive, in.Random)
-		}
+	for _, node := range t.modelled() {
+		out, in := t.delays(node)
+		send, receive = max(send, out.Random), max(receive, in.Random)
 	}
 	return send + receive
+}
+
+// Drift returns how fast the slowest and the fastest of a model's clocks part.
+func (t Timing) Drift() units.PPM {
+	var drifts []units.PPM
+	for _, node := range t.modelled() {
+		drifts = append(drifts, node.Clock.Drift)
+	}
+	return slices.Max(drifts) - slices.Min(drifts)
 }
 
 // delays returns those of a node's NIC, or what the device puts in their place.
